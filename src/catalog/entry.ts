@@ -1,0 +1,116 @@
+// One catalog entry, as people write it, to an instance.
+import * as z from "zod/mini";
+import { parseAddress, type Address } from "../kdb/address.ts";
+import { PROTOCOLS } from "../kdb/link.ts";
+import type { FieldValue } from "../search/vocabulary.ts";
+import { NO_SCHEMA, type Instance, type Schema } from "./instance.ts";
+
+const name = z.string().check(z.trim());
+const nothing = z.union([z.null(), z.strictObject({})]);
+const names = z.pipe(
+  z.union([z.array(name), name, nothing]),
+  z.transform((given) => (typeof given === "string" ? [given] : Array.isArray(given) ? given : [])),
+);
+/** A section is a map from names, or just the names. */
+const byName = <T>(value: z.ZodMiniType<T>, empty: T) =>
+  z.union([
+    z.record(name, value),
+    z.pipe(
+      names,
+      z.transform((list) => Object.fromEntries(list.filter(Boolean).map((each) => [each, empty]))),
+    ),
+  ]);
+const body = z.pipe(
+  z.nullable(z.string()),
+  z.transform((text) => text ?? ""),
+);
+
+const SECTIONS = {
+  tablescolumns: [byName(names, []), "map each table to a list of column names"],
+  functions: [byName(body, ""), "map each function to its text, or list their names"],
+  variables: [names, "be a list of names"],
+} as const;
+export type SectionName = keyof typeof SECTIONS;
+export const isSection = (key: string): key is SectionName => Object.hasOwn(SECTIONS, key);
+
+export function readSection(key: SectionName, value: unknown): unknown {
+  const [schema, expected] = SECTIONS[key];
+  const result = schema.safeParse(value);
+  if (!result.success) throw new Error(`${key} must ${expected}`);
+  return result.data;
+}
+
+const KNOWN = /^(address|host|port|service|env|region|user|password|protocol|tablescolumns|functions|variables)$/i;
+export const SECRET_KEY = /^(pass(word|wd|phrase)?|pwd|secret|token)$/i;
+
+/** `Env` and `DESK` become `env` and `desk`; `dataCentre` stays. */
+export function normalKey(key: string): string {
+  const trimmed = key.trim();
+  return KNOWN.test(trimmed) || !/[a-z].*[A-Z]/.test(trimmed) ? trimmed.toLowerCase() : trimmed;
+}
+
+const protocols = z.optional(z.enum(PROTOCOLS));
+
+function addressOf(fields: Record<string, FieldValue>, defaultPort: number): Address {
+  const { address, host, port } = fields;
+  if (address === undefined && host === undefined && port === undefined) {
+    throw new Error("it has no address");
+  }
+  if (port !== undefined && !/^\d+$/.test(String(port))) throw new Error("port must be a number");
+  const given = String(address ?? host ?? "");
+  const text = /^[\da-f]*:[\da-f]*:[\da-f:.]*$/i.test(given) && address === undefined ? `[${given}]` : given;
+  if (address === undefined) {
+    delete fields.host;
+    delete fields.port;
+  }
+  if (port === undefined) return parseAddress(text, defaultPort);
+  if (text === "" || !/(^|:)\d+$/.test(parseAddress(text).spelling)) {
+    return parseAddress(`${text}:${port}`);
+  }
+  const parsed = parseAddress(text);
+  if (parsed.port !== Number(port)) throw new Error("its address and its port disagree");
+  return parsed;
+}
+
+/** `members` has normal keys, and its sections have been through `readSection`. */
+export function toInstance(members: Map<string, unknown>, defaultPort: number): Instance {
+  const given: Record<string, FieldValue> = {};
+  let password: string | undefined;
+  for (const [key, value] of members) {
+    if (isSection(key) || value === null || value === undefined || key === "__proto__") continue;
+    if (typeof value === "object") {
+      if (KNOWN.test(key) && Object.keys(value).length > 0) throw new Error(`${key} must be one value`);
+    } else if (SECRET_KEY.test(key)) {
+      if (/^p/.test(key) && value !== "") password = String(value as FieldValue);
+    } else {
+      const scalar = typeof value === "string" ? value.trim() : (value as FieldValue);
+      if (scalar !== "") given[key] = scalar;
+    }
+  }
+  const address = addressOf(given, defaultPort);
+  if (given.user !== undefined) address.user ??= String(given.user);
+  if (password !== undefined) address.password ??= password;
+  const protocol = protocols.safeParse(given.protocol?.toString().toLowerCase());
+  if (!protocol.success) throw new Error(`protocol must be one of ${PROTOCOLS.join(", ")}`);
+
+  const fields: Record<string, FieldValue> = { address: "", ...given };
+  fields.address = address.shown;
+  if (protocol.data) fields.protocol = protocol.data;
+  return {
+    address,
+    protocol: protocol.data,
+    fields,
+    tables: (members.get("tablescolumns") as Schema["tables"] | undefined) ?? NO_SCHEMA.tables,
+    functions: (members.get("functions") as Schema["functions"] | undefined) ?? NO_SCHEMA.functions,
+    variables: (members.get("variables") as Schema["variables"] | undefined) ?? NO_SCHEMA.variables,
+  };
+}
+
+/** An entry that is already a JavaScript object. */
+export function instanceFrom(entry: object, defaultPort: number): Instance {
+  const members = Object.entries(entry).map(([written, value]): [string, unknown] => {
+    const key = normalKey(written);
+    return [key, isSection(key) ? readSection(key, value) : value];
+  });
+  return toInstance(new Map(members), defaultPort);
+}

@@ -1,0 +1,45 @@
+// Asks a live process for its names. Only names, column names and function text come back.
+import type { Link } from "../kdb/link.ts";
+import { splitScript } from "../kdb/script.ts";
+import { items, textOf } from "../kdb/value.ts";
+import type { Schema } from "./instance.ts";
+
+/**
+ * Gives (name; kind; detail) for every name, the kind being t, f or v.
+ * - `get` copies nothing, but it would compute a view, so views are only named.
+ * - A projection can hold a variable's value, so only a lambda's text is taken.
+ * - A namespace is a dictionary from the null symbol to `::`, and is walked up to 8 deep.
+ */
+const SCAN = `{[]
+  safely:{[f;depth;name] @[f[f;depth];name;{[name;e] enlist(name;"v";"")}[name]]};
+  describe:{[safely;self;depth;name]
+    v:get $["."=first string name;name;\`$"..",string name];
+    if[.Q.qt v;:enlist(name;"t";cols v)];
+    if[100h=type v;:enlist(name;"f";@[{$[10h=type s:last value x;s;""]};v;{""}])];
+    if[100h<type v;:enlist(name;$[(::)~v;"v";"f"];"")];
+    space:$[(99h=type v)&(depth<8)&"."=first string name;(\`;::)~(first key v;first value v);0b];
+    if[not space;:enlist(name;"v";"")];
+    raze safely[self;depth+1] each {\`$string[x],".",string y}[name] each 1_key v}[safely];
+  seen:@[{views[]};::;{\`symbol$()}];
+  spaces:{\`$".",string x} each (key \`) except \`\`q\`Q\`h\`j\`o\`z;
+  ({(x;"v";"")} each seen),raze safely[describe;0] each ((key \`.) except \`,seen),spaces}[]`;
+
+const [STATEMENT] = splitScript(SCAN).statements;
+
+export async function scan(link: Link): Promise<Schema> {
+  const reply = await link.run(STATEMENT!, Infinity);
+  if (reply.error !== undefined) throw new Error(`the server refused the scan: '${reply.error}`);
+  if (reply.value?.kind !== "list") throw new Error("the server's answer is not a list of names");
+  const tables: [string, string[]][] = [];
+  const functions: [string, string][] = [];
+  const variables: string[] = [];
+  for (const row of reply.value.items) {
+    const [first, kind, detail] = items(row);
+    const name = textOf(first);
+    if (name === undefined) throw new Error("the server's answer is not a list of names");
+    if (textOf(kind) === "t") tables.push([name, items(detail).map((column) => textOf(column) ?? "")]);
+    else if (textOf(kind) === "f") functions.push([name, textOf(detail) ?? ""]);
+    else variables.push(name);
+  }
+  return { tables: Object.fromEntries(tables), functions: Object.fromEntries(functions), variables };
+}

@@ -1,0 +1,75 @@
+// Where catalogs come from: files, a program, and the editor.
+import { readdir, stat } from "node:fs/promises";
+import { homedir } from "node:os";
+import { delimiter, join } from "node:path";
+import { decodeText } from "../text/encoding.ts";
+import { codeOf } from "../text/phrases.ts";
+import { fileProblem, MAX_FILE_BYTES, readText } from "../user/files.ts";
+import type { Options } from "../user/options.ts";
+import { configFolder, expandPath } from "../user/paths.ts";
+import { runProgram } from "../user/program.ts";
+
+export interface Source {
+  name: string;
+  /** Changes whenever the text may have. */
+  stamp: unknown;
+  text(): Promise<string>;
+}
+
+const COMMAND_TIMEOUT_MS = 30_000;
+
+export const textSource = (name: string, text: string): Source => ({
+  name,
+  stamp: text,
+  text: () => Promise.resolve(text),
+});
+
+export const failedSource = (name: string, cause: string): Source => ({
+  name,
+  stamp: cause,
+  text: () => Promise.reject(new Error(`${name}: ${cause}`)),
+});
+
+const chosenPaths = (options: Options) =>
+  options.catalog ?? (process.env.QCONNECT_CATALOG || undefined)?.split(delimiter).filter(Boolean);
+
+/** The files and folders that hold the catalog. */
+export const catalogPaths = (options: Options): string[] =>
+  chosenPaths(options)?.map((path) => expandPath(path)) ?? [configFolder(), join(homedir(), ".helm-q")];
+
+/** Leaves out hidden files, which editors use for locks, and Emacs's and Office's own. */
+const isCatalogName = (name: string) => /^(?![.#]|~\$).*\.jsonl?$/i.test(name);
+
+async function sourcesAt(path: string, mustExist: boolean, descend = true): Promise<Source[]> {
+  try {
+    const info = await stat(path);
+    if (info.isFile()) {
+      const stamp = `${info.dev}:${info.ino} ${info.size} ${info.mtimeMs} ${info.ctimeMs}`;
+      return [{ name: path, stamp, text: () => readText(path) }];
+    }
+    if (!descend) return [];
+    const names = (await readdir(path)).filter(isCatalogName).sort();
+    return (await Promise.all(names.map((name) => sourcesAt(join(path, name), false, false)))).flat();
+  } catch (error) {
+    if (codeOf(error) !== "ENOENT" && codeOf(error) !== "ELOOP") return [failedSource(path, fileProblem(error))];
+    // Under a name of its own, so that a removed file does not keep its last good contents.
+    return mustExist ? [failedSource(`catalog ${path}`, "no such file or folder")] : [];
+  }
+}
+
+/** A file that several paths lead to counts once. */
+export async function fileSources(options: Options): Promise<Source[]> {
+  const mustExist = chosenPaths(options) !== undefined;
+  const found = await Promise.all(catalogPaths(options).map((path) => sourcesAt(path, mustExist)));
+  const seen = new Set<unknown>();
+  return found
+    .flat()
+    .filter(({ name, stamp }) => seen.size < seen.add(/^\d/.test(String(stamp)) ? stamp : name).size);
+}
+
+export async function commandSource(command: string[]): Promise<Source> {
+  const name = "catalog_command";
+  const result = await runProgram(command, { timeout: COMMAND_TIMEOUT_MS, maxBuffer: MAX_FILE_BYTES });
+  if (result.ok) return textSource(name, await decodeText(result.stdout));
+  return failedSource(name, [result.failure, result.stderr.split("\n")[0]].filter(Boolean).join(": "));
+}

@@ -1,0 +1,72 @@
+// What typed words name, outside a picker. They never match loosely: a typo must not run code elsewhere.
+import { looksLikeAddress, maskPasswords, parseAddress } from "../kdb/address.ts";
+import type { Index } from "../search/index.ts";
+import { hasFilter, parseQuery } from "../search/query.ts";
+import { counted } from "../text/phrases.ts";
+import { instanceAt, label, NO_SCHEMA, type Instance } from "./instance.ts";
+
+const LISTED = 20;
+
+export const isAddress = (text: string): boolean => looksLikeAddress(text) && !hasFilter(text);
+
+/** What the instances at one address have in common. */
+function merged([first, ...others]: [Instance, ...Instance[]]): Instance {
+  if (others.length === 0) return first;
+  const common = Object.entries(first.fields).filter(
+    ([name, value]) => name === "address" || others.every(({ fields }) => fields[name] === value),
+  );
+  return { ...first, ...NO_SCHEMA, fields: Object.fromEntries(common) };
+}
+
+/** The instance at a typed address: the catalog's, if it has one there. Undefined for other text. */
+export function addressed(
+  text: string,
+  instances: readonly Instance[],
+  defaultPort: number,
+): Instance | undefined {
+  const isListedHost = () => instances.some(({ address }) => address.spelling === text);
+  if (!isAddress(text) && !isListedHost()) return undefined;
+  const typed = parseAddress(text, defaultPort);
+  const there = instances.filter(
+    ({ address }) =>
+      address.port === typed.port &&
+      address.host.toLowerCase() === typed.host.toLowerCase() &&
+      (typed.scheme === "tcp" ? address.scheme !== "unix" : address.scheme === typed.scheme),
+  );
+  if (there.length === 0) return instanceAt(text, defaultPort);
+  const instance = merged(there as [Instance, ...Instance[]]);
+  if (typed.user === undefined && typed.password === undefined) return instance;
+  return { ...instance, address: { ...instance.address, user: typed.user, password: typed.password } };
+}
+
+export function listing(instances: readonly Instance[]): string {
+  const lines = instances.slice(0, LISTED).map((each) => `  ${label(each)}`);
+  if (instances.length > LISTED) lines.push(`  and ${counted(instances.length - LISTED, "other")}`);
+  return lines.join("\n");
+}
+
+/** The instances at some addresses, or those that have every word; none for no words at all. */
+export function findTargets(args: string[], index: Index<Instance>, defaultPort: number): Instance[] {
+  const at = args.map((text) => addressed(text, index.instances, defaultPort));
+  if (at.every((instance) => instance !== undefined)) return at;
+  const words = args.join(" ").trim().split(/\s+/);
+  // A shell variable that is not set leaves `env:`, which must not widen the search to everything.
+  const empty = args.find((each) => each.trim() === "") ?? words.find((each) => parseQuery(each).length === 0);
+  if (empty !== undefined) throw new Error(`"${empty}" is not a whole search word`);
+  return index.match(words.join(" "), { strict: true }).hits.map((hit) => hit.instance);
+}
+
+/** Quotes typed words, less anything that could be the password of a mistyped address. */
+export const quoteWords = (args: string[]): string =>
+  `"${maskPasswords(args.map((each) => each.replace(/^(.*?[^:`]:[^:]*):.+/s, "$1:…")).join(" "))}"`;
+
+export function targets(args: string[], index: Index<Instance>, defaultPort: number): Instance[] {
+  const found = findTargets(args, index, defaultPort);
+  if (found.length === 0) throw new Error(`no instance matches ${quoteWords(args)}`);
+  return found;
+}
+
+export function onlyTarget(found: Instance[], advice: string): Instance {
+  if (found.length === 1) return found[0]!;
+  throw new Error(`${counted(found.length, "instance")} match; ${advice}:\n${listing(found)}`);
+}

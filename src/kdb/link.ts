@@ -1,0 +1,77 @@
+// The contract of a transport. A link runs one statement at a time and never sends one twice.
+// `run` rejects with a `ConnectError` if nothing was sent; after any other rejection the
+// statement's fate is unknown. Either way the link is finished.
+import type { Address } from "./address.ts";
+import type { Statement } from "./script.ts";
+import type { Value } from "./value.ts";
+
+export const PROTOCOLS = ["ipc", "plain", "qcon"] as const;
+export type Protocol = (typeof PROTOCOLS)[number];
+
+export interface Credentials {
+  user?: string;
+  password?: string;
+}
+
+export interface Dial extends Credentials {
+  address: Address;
+  /** For the connection and login together; 0 waits for ever. */
+  timeoutMs: number;
+  maxReplyBytes: number;
+  /** Gives up connecting. */
+  signal?: AbortSignal;
+}
+
+export interface Reply {
+  /** What a console prints: the result, or `'type` and a backtrace. */
+  text: string;
+  /** q's error, without the quote mark. */
+  error?: string;
+  /** The result itself, when it came over the wire. */
+  value?: Value;
+  /** The rows that a table had before the server cut it. */
+  totalRows?: number;
+}
+
+export interface Link {
+  readonly protocol: Protocol;
+  /** Something that the user should know about this link. */
+  readonly notice?: string;
+  /** Why this link cannot carry the statement, if it cannot. `rows` is as for `run`. */
+  objection(statement: Statement, rows?: number): string | undefined;
+  /** With `rows`, asks for the value itself, a table being cut to that many rows if possible. */
+  run(statement: Statement, rows?: number): Promise<Reply>;
+  close(): void;
+  /** Called once if the link ends other than through `close`. */
+  onLost?: (reason: string) => void;
+  /** Called with each message that the server sends unasked. */
+  onMessage?: (text: string) => void;
+}
+
+export type Failure = "login" | "refused" | "host" | "timeout" | "not-q" | "tls" | "network";
+
+/** A connection that failed before any statement was sent. */
+export class ConnectError extends Error {
+  constructor(
+    readonly failure: Failure,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export const loginRefused = (): ConnectError => new ConnectError("login", "login refused");
+
+export const failed = (error: string, backtrace = ""): Reply => ({
+  error,
+  text: `'${error}\n${backtrace}`,
+});
+
+export const loginText = ({ user = "", password }: Credentials): string =>
+  password === undefined ? user : `${user}:${password}`;
+
+/** The objection of links that send a statement as it stands. */
+export function namespaceObjection({ namespace }: Statement, how: string): string | undefined {
+  if (namespace === undefined || namespace === ".") return undefined;
+  return `it belongs in ${namespace}, and ${how} cannot switch namespace and switch back`;
+}

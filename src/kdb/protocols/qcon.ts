@@ -1,0 +1,72 @@
+// qcon's text protocol: a connection for each line, carrying login, NUL, line, NUL.
+import { randomUUID } from "node:crypto";
+import { serverText } from "../../text/encoding.ts";
+import { messageOf } from "../../text/phrases.ts";
+import { ConnectError, loginRefused, loginText, namespaceObjection } from "../link.ts";
+import type { Dial, Link, Reply } from "../link.ts";
+import type { Statement } from "../script.ts";
+import { tooLarge } from "../wire/message.ts";
+import { openSocket, withinLimit } from "../wire/socket.ts";
+
+/** Has the server echo a string. A refused login looks like an empty result, so nothing else tells. */
+export async function probe(ask: (line: string) => Promise<string>): Promise<void> {
+  const token = `qconnect${randomUUID().slice(0, 8)}`;
+  const answer = await ask(`"${token}"`);
+  if (answer.trim() === "") throw loginRefused();
+  if (!answer.includes(token)) throw new ConnectError("not-q", "not a q server");
+}
+
+/** The reply in a console's text, where an error is a leading quote mark. */
+export const textReply = (text: string): Reply => ({ text, error: /^'(.+)/.exec(text)?.[1]?.trim() });
+
+export function textObjection(statement: Statement, rows: number | undefined, how: string) {
+  if (rows !== undefined) return `${how} carries only the console's text, not the value`;
+  if (statement.folded.includes("\0")) return `${how} cannot carry a NUL byte`;
+  return namespaceObjection(statement, how);
+}
+
+async function exchange(dial: Dial, line: string, signal: AbortSignal): Promise<string> {
+  const socket = await withinLimit({ ...dial, signal }, (limit) => openSocket(dial.address, limit));
+  const abandon = () => socket.destroy(new Error("the connection was closed"));
+  signal.addEventListener("abort", abandon);
+  try {
+    socket.end(`${loginText(dial) || "qcon"}\0${line}\0`);
+    const chunks: Buffer[] = [];
+    let size = 0;
+    for await (const chunk of socket as AsyncIterable<Buffer>) {
+      if ((size += chunk.length) > dial.maxReplyBytes) throw tooLarge(dial.maxReplyBytes);
+      chunks.push(chunk);
+    }
+    return serverText(Buffer.concat(chunks));
+  } finally {
+    signal.removeEventListener("abort", abandon);
+    socket.destroy();
+  }
+}
+
+export async function open(dial: Dial): Promise<Link> {
+  await withinLimit(dial, (signal) =>
+    probe((line) =>
+      exchange(dial, line, signal).catch((error: unknown) => {
+        // A server that refuses the login without reading the rest resets the connection.
+        if (/ECONNRESET|EPIPE/.test(messageOf(error))) return "";
+        throw error;
+      }),
+    ),
+  );
+  const closing = new AbortController();
+  const link: Link = {
+    protocol: "qcon",
+    objection: (statement, rows) => textObjection(statement, rows, "the qcon protocol"),
+    async run(statement) {
+      try {
+        return textReply(await exchange(dial, statement.folded, closing.signal));
+      } catch (error) {
+        if (!closing.signal.aborted) link.onLost?.(messageOf(error));
+        throw error;
+      }
+    },
+    close: () => closing.abort(),
+  };
+  return link;
+}

@@ -1,0 +1,115 @@
+import { serverText } from "../text/encoding.ts";
+
+/** q's type numbers, as a vector has them. */
+export const Type = {
+  boolean: 1,
+  guid: 2,
+  byte: 4,
+  short: 5,
+  int: 6,
+  long: 7,
+  real: 8,
+  float: 9,
+  char: 10,
+  symbol: 11,
+  timestamp: 12,
+  month: 13,
+  date: 14,
+  datetime: 15,
+  timespan: 16,
+  minute: 17,
+  second: 18,
+  time: 19,
+} as const;
+
+/** As on the wire, nulls and infinities too: 64-bit integers as bigints, GUIDs and symbols as text. */
+export type Scalar = number | bigint | string;
+
+export interface Atom {
+  kind: "atom";
+  type: number;
+  value: Scalar;
+}
+export interface Vector {
+  kind: "vector";
+  type: number;
+  /** 1 to 4 for sorted, unique, parted and grouped. */
+  attribute: number;
+  /** A typed array, except for GUIDs and symbols. */
+  items: ArrayLike<Scalar>;
+}
+export interface List {
+  kind: "list";
+  items: Value[];
+}
+export interface Table {
+  kind: "table";
+  names: string[];
+  columns: (Vector | List)[];
+}
+/** A keyed table is a dictionary from one table to another. */
+export interface Dictionary {
+  kind: "dictionary";
+  keys: Sequence;
+  values: Sequence;
+}
+export type Sequence = Vector | List | Table;
+
+export type Value =
+  | Atom
+  | Sequence
+  | Dictionary
+  | { kind: "lambda"; source: string }
+  | { kind: "primitive"; type: number; code: number }
+  | { kind: "projection" | "composition"; parts: Value[] }
+  | { kind: "derived"; iterator: number; of: Value }
+  | { kind: "error"; message: string };
+
+export const isSequence = (value: Value): value is Sequence =>
+  value.kind === "vector" || value.kind === "list" || value.kind === "table";
+
+export function count(value: Sequence): number {
+  if (value.kind !== "table") return value.items.length;
+  return value.columns[0]?.items.length ?? 0;
+}
+
+export function item(value: Sequence, at: number): Value {
+  if (value.kind === "list") return value.items[at]!;
+  if (value.kind === "vector") return { kind: "atom", type: value.type, value: value.items[at]! };
+  return {
+    kind: "dictionary",
+    keys: { kind: "vector", type: Type.symbol, attribute: 0, items: value.names },
+    values: { kind: "list", items: value.columns.map((column) => item(column, at)) },
+  };
+}
+
+export const items = (value: Value | undefined): Value[] =>
+  value && isSequence(value) ? Array.from({ length: count(value) }, (_, at) => item(value, at)) : [];
+
+/** The text of a string, character or symbol; otherwise undefined. */
+export function textOf(value: Value | undefined): string | undefined {
+  if (value?.kind === "vector" && value.type === Type.char) {
+    return serverText(value.items as Uint8Array);
+  }
+  if (value?.kind !== "atom") return undefined;
+  if (value.type === Type.char) return String.fromCharCode(value.value as number);
+  return value.type === Type.symbol ? (value.value as string) : undefined;
+}
+
+/** `::`, which an assignment returns and the console does not print. */
+export const isNothing = (value: Value): boolean =>
+  value.kind === "primitive" && value.type === 101 && value.code === 0;
+
+/** A table, keyed or not, as one table and the number of its leading key columns. */
+export function asTable(value: Value): (Table & { keyCount: number }) | undefined {
+  if (value.kind === "table") return { ...value, keyCount: 0 };
+  if (value.kind !== "dictionary") return undefined;
+  const { keys, values } = value;
+  if (keys.kind !== "table" || values.kind !== "table") return undefined;
+  return {
+    kind: "table",
+    names: [...keys.names, ...values.names],
+    columns: [...keys.columns, ...values.columns],
+    keyCount: keys.names.length,
+  };
+}

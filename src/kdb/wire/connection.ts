@@ -1,0 +1,109 @@
+import type { Socket } from "node:net";
+import { messageOf } from "../../text/phrases.ts";
+import { ConnectError, loginRefused, loginText, type Dial } from "../link.ts";
+import type { Value } from "../value.ts";
+import { encode, frame, Kind, MessageReader, type Message } from "./message.ts";
+import { openSocket, withinLimit } from "./socket.ts";
+
+/** Compression, timestamps, timespans and GUIDs. */
+const CAPABILITY = 3;
+const NOT_IMPLEMENTED = Buffer.from("\x80nyi\0", "latin1");
+
+/** A logged-in kdb+ IPC connection. Replies carry no id, so one request is out at a time. */
+export class Connection {
+  onLost?: (reason: string) => void;
+  onMessage?: (message: Message) => void;
+  private pending?: { resolve(message: Message): void; reject(error: Error): void };
+  private closed?: string;
+  private readonly reader: MessageReader;
+
+  constructor(
+    private readonly socket: Socket,
+    limit: number,
+  ) {
+    this.reader = new MessageReader(limit);
+    socket.on("data", (chunk: Buffer) => this.receive(chunk));
+    socket.on("close", () => this.lose("the server closed the connection"));
+  }
+
+  static open(dial: Dial): Promise<Connection> {
+    return withinLimit(dial, async (signal) => {
+      const socket = await openSocket(dial.address, signal);
+      signal.addEventListener("abort", () => socket.destroy());
+      socket.write(`${loginText(dial)}${String.fromCharCode(CAPABILITY)}\0`);
+      return new Promise<Connection>((resolve, reject) => {
+        socket.once("close", () => reject(loginRefused()));
+        socket.once("error", (error: Error & { reason?: string }) => {
+          // TLS 1.3 refuses a client's certificate only after the handshake.
+          if (error.reason) reject(new ConnectError("tls", `TLS failed: ${error.reason}`));
+        });
+        socket.once("data", (answer: Buffer) => {
+          if (answer[0]! > CAPABILITY) {
+            reject(new ConnectError("not-q", "not a q server"));
+            socket.destroy();
+            return;
+          }
+          const connection = new Connection(socket, dial.maxReplyBytes);
+          connection.receive(answer.subarray(1));
+          resolve(connection);
+        });
+      });
+    });
+  }
+
+  get isOpen(): boolean {
+    return this.closed === undefined;
+  }
+
+  /** A reply that arrives whole but cannot be decoded comes back as an error value. */
+  async request(content: string | string[]): Promise<Value> {
+    if (this.closed) throw new Error(this.closed);
+    if (this.pending) throw new Error("a request is already waiting for its reply");
+    const reply = await new Promise<Message>((resolve, reject) => {
+      this.pending = { resolve, reject };
+      this.socket.write(frame(Kind.request, encode(content)));
+    });
+    return valueOrError(reply);
+  }
+
+  close(reason = "the connection was closed"): void {
+    this.closed ??= reason;
+    this.socket.destroy();
+    this.pending?.reject(new Error(this.closed));
+    this.pending = undefined;
+  }
+
+  private lose(reason: string): void {
+    if (this.closed) return;
+    this.close(reason);
+    this.onLost?.(reason);
+  }
+
+  private receive(chunk: Buffer): void {
+    try {
+      for (const message of this.reader.read(chunk)) this.dispatch(message);
+    } catch (error) {
+      this.lose(messageOf(error));
+    }
+  }
+
+  private dispatch(message: Message): void {
+    if (message.kind === Kind.response) {
+      if (!this.pending) throw new Error("the server sent a reply that nothing asked for");
+      this.pending.resolve(message);
+      this.pending = undefined;
+      return;
+    }
+    // A server that calls us stands still until it has an answer.
+    if (message.kind === Kind.request) this.socket.write(frame(Kind.response, NOT_IMPLEMENTED));
+    this.onMessage?.(message);
+  }
+}
+
+export function valueOrError(message: Message): Value {
+  try {
+    return message.value();
+  } catch (error) {
+    return { kind: "error", message: `unreadable reply: ${messageOf(error)}` };
+  }
+}

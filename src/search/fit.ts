@@ -1,0 +1,76 @@
+// How well a word fits one name, and what that costs in the ranking.
+import type { Place, Word } from "./query.ts";
+
+/** A part is what stands between dots or colons: `HDB` in `TAQ.HDB`. Fits from `near` up are misses. */
+export const Fit = {
+  none: 0,
+  letters: 1,
+  substring: 2,
+  partPrefix: 3,
+  part: 4,
+  prefix: 5,
+  whole: 6,
+  near: 7,
+} as const;
+export const FITS = 16;
+
+const isBreak = (code: number) => code === 46 || code === 58;
+
+export function hasLettersInOrder(name: string, word: string): boolean {
+  let found = 0;
+  for (let at = 0; at < name.length && found < word.length; at++) {
+    if (name.charCodeAt(at) === word.charCodeAt(found)) found++;
+  }
+  return found === word.length;
+}
+
+/** Both in lower case. */
+export function fit(name: string, word: string): number {
+  let at = name.indexOf(word);
+  if (at < 0) return hasLettersInOrder(name, word) ? Fit.letters : Fit.none;
+  if (at === 0) return name.length === word.length ? Fit.whole : Fit.prefix;
+  let best: number = Fit.substring;
+  for (; at > 0; at = name.indexOf(word, at + 1)) {
+    if (!isBreak(name.charCodeAt(at - 1))) continue;
+    const end = at + word.length;
+    if (end === name.length || isBreak(name.charCodeAt(end))) return Fit.part;
+    best = Fit.partPrefix;
+  }
+  return best;
+}
+
+/** The stretches of `name` that `word` matches, as [start, end) pairs. */
+export function matchedSpans(name: string, word: string): [number, number][] {
+  const lower = name.toLowerCase();
+  const start = lower.indexOf(word);
+  if (start >= 0) return [[start, start + word.length]];
+  const spans: [number, number][] = [];
+  for (let at = 0, found = 0; at < lower.length && found < word.length; at++) {
+    if (lower[at] !== word[found]) continue;
+    found++;
+    if (spans.at(-1)?.[1] === at) spans.at(-1)![1]++;
+    else spans.push([at, at + 1]);
+  }
+  return spans;
+}
+
+/** Costs add up over the words, and these gaps keep a worse kind of match below any better one. */
+export const LOOSE = 1000;
+export const NEAR = 30_000;
+export const NO_MATCH = 0xffff;
+
+// Indexed by fit.
+const DISPLAYED = [NO_MATCH, LOOSE, 14, 8, 7, 6, 0];
+const OTHERS = [NO_MATCH, LOOSE + 1, 15, 12, 11, 9, 2];
+
+export function cost(word: Word, how: number, place: Place, displayed: boolean): number {
+  if (how === Fit.none || (word.only && word.only !== place)) return NO_MATCH;
+  if (word.excludes) {
+    // `!uat` must not hide every instance that has a function called `evaluate`.
+    const isSchema = place === "table" || place === "col" || place === "fn" || place === "var";
+    return how >= (isSchema && !word.only ? Fit.partPrefix : Fit.substring) ? 0 : NO_MATCH;
+  }
+  const minor = displayed || place === "table" || place === "fn" ? 0 : 1;
+  if (how >= Fit.near) return NEAR + (how - Fit.near) * 3 + (displayed ? 0 : 1 + minor);
+  return (displayed ? DISPLAYED : OTHERS)[how]! + minor;
+}

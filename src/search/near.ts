@@ -1,0 +1,73 @@
+// Names that a misspelt word nearly matches.
+import { Pace } from "../user/pace.ts";
+import { Fit } from "./fit.ts";
+import { letterMask, type Vocabulary } from "./vocabulary.ts";
+
+const SHORTEST = 3;
+const LONGEST = 32;
+const BATCH = 250;
+
+/** Whether the name has enough of the word's letter pairs, in either order, to be worth Fuse's time. */
+function pairTest(word: string, errors: number): (name: string) => boolean {
+  const bits = new Int32Array(128 * 128);
+  const code = (text: string, at: number) => text.charCodeAt(at) & 127;
+  for (let at = 1; at < word.length; at++) {
+    bits[code(word, at - 1) * 128 + code(word, at)]! |= 1 << at;
+    bits[code(word, at) * 128 + code(word, at - 1)]! |= 1 << at;
+  }
+  const needed = Math.max(1, word.length - 1 - Math.max(2, errors + 1));
+  return (name) => {
+    let found = 0;
+    for (let at = 1; at < name.length; at++) found |= bits[code(name, at - 1) * 128 + code(name, at)]!;
+    return bitCount(found) >= needed;
+  };
+}
+
+function bitCount(bits: number): number {
+  let count = 0;
+  for (; bits !== 0; bits &= bits - 1) count++;
+  return count;
+}
+
+/** `fits` with the near misses filled in: fewest errors first, then names of about the word's length. */
+export async function withNearMisses(
+  vocabulary: Vocabulary,
+  word: string,
+  fits: Uint8Array,
+  signal?: AbortSignal,
+): Promise<Uint8Array> {
+  if (word.length < SHORTEST || word.length > LONGEST) return fits;
+  const { default: Fuse } = await import("fuse.js/basic");
+  const { lowered, masks } = vocabulary;
+  const allowed = word.length < 5 ? 1 : word.length < 8 ? 2 : 3;
+  const options = { includeScore: true, ignoreLocation: true, ignoreFieldNorm: true };
+  const threshold = (allowed + 0.01) / word.length;
+  const wanted = letterMask(word);
+  const sharesPairs = pairTest(word, allowed);
+  // Fuse counts two swapped letters as two errors; to a typist they are one.
+  const swaps = [...word.slice(1)].map((next, at) => word.slice(0, at) + next + word[at] + word.slice(at + 2));
+
+  const near = fits.slice();
+  const mark = (number: number, errors: number) => {
+    const longer = lowered[number]!.length > word.length + 1 ? 1 : 0;
+    near[number] = Fit.near + Math.max(errors - 1, 0) * 2 + longer;
+  };
+  const pace = new Pace();
+  for (let number = 0; number < fits.length; ) {
+    const batch: number[] = [];
+    for (const end = Math.min(number + 8192, fits.length); number < end && batch.length < BATCH; number++) {
+      if (fits[number] !== Fit.none || bitCount(wanted & ~masks[number]!) > (allowed > 2 ? 2 : 1)) continue;
+      const name = lowered[number]!;
+      if (!sharesPairs(name)) continue;
+      if (swaps.some((swap) => name.includes(swap))) mark(number, 1);
+      else batch.push(number);
+    }
+    const fuse = new Fuse(batch.map((each) => lowered[each]!), { ...options, threshold });
+    for (const { refIndex, score = 0 } of fuse.search(word)) {
+      mark(batch[refIndex]!, Math.min(Math.round(score * word.length), allowed));
+    }
+    if (pace.due) await pace.rest();
+    signal?.throwIfAborted();
+  }
+  return near;
+}

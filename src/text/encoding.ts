@@ -1,0 +1,40 @@
+import { isUtf8 } from "node:buffer";
+
+function wideEncoding(bytes: Buffer): string | undefined {
+  const start = bytes.toString("hex", 0, 4);
+  if (start === "fffe0000" || start === "0000feff") return "utf-32";
+  if (start.startsWith("fffe") || /^(?!00)..00/.test(start)) return "utf-16le";
+  if (start.startsWith("feff") || /^00(?!00)../.test(start)) return "utf-16be";
+  return undefined;
+}
+
+/** A text file as editors save it: UTF-8, UTF-16 or UTF-32, and failing those Windows-1252. */
+export async function decodeText(bytes: Buffer): Promise<string> {
+  const wide = wideEncoding(bytes);
+  if (!wide && isUtf8(bytes)) return bytes.toString("utf8").replace(/^\ufeff/, "");
+  if (!wide && bytes.toString("hex", 0, 3) === "efbbbf") {
+    throw new Error("it is marked as UTF-8 but holds other bytes; save it again as UTF-8");
+  }
+  return (await decodeAs(bytes, [wide ?? "windows-1252"]))!;
+}
+
+/** The bytes in the first of `encodings` that can read them. UTF-8 and ASCII can refuse. */
+export async function decodeAs(bytes: Buffer, encodings: string[]): Promise<string | undefined> {
+  for (const encoding of encodings) {
+    if (/^utf-?8$/i.test(encoding)) {
+      if (isUtf8(bytes)) return bytes.toString("utf8");
+      continue;
+    }
+    const { default: iconv } = await import("iconv-lite");
+    if (!iconv.encodingExists(encoding as string)) throw new Error(`unknown encoding ${encoding}`);
+    const text = iconv.decode(bytes, encoding);
+    if (!/ascii/i.test(encoding) || !text.includes("\ufffd")) return text;
+  }
+  return undefined;
+}
+
+/** Symbols and strings are bytes to q. Latin-1 keeps every byte of those that are not UTF-8. */
+export function serverText(bytes: Uint8Array): string {
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  return buffer.toString(isUtf8(buffer) ? "utf8" : "latin1");
+}

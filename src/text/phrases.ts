@@ -1,0 +1,24 @@
+export const grouped = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ",");
+
+export const counted = (count: number, noun: string, plural = `${noun}s`): string =>
+  `${grouped(count)} ${count === 1 ? noun : plural}`;
+
+export const duration = (ms: number): string =>
+  ms < 1000 ? `${ms.toFixed(ms < 10 ? 1 : 0)} ms` : `${Number((ms / 1000).toFixed(1))} s`;
+
+export const messageOf = (error: unknown): string =>
+  error instanceof Error ? error.message : String(error);
+
+export const codeOf = (error: unknown): string | undefined =>
+  (error as NodeJS.ErrnoException | undefined)?.code;
+
+/** The 1-based line of an offset. Offsets that ascend cost one pass over the text in all. */
+export function lineFinder(text: string): (offset: number) => number {
+  let line = 1;
+  let start = 0;
+  return (offset) => {
+    if (offset < start) [line, start] = [1, 0];
+    for (let end; (end = text.indexOf("\n", start)) >= 0 && end < offset; line++) start = end + 1;
+    return line;
+  };
+}

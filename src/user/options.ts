@@ -1,0 +1,117 @@
+import { existsSync } from "node:fs";
+import * as z from "zod/mini";
+import { PROTOCOLS } from "../kdb/link.ts";
+import { expandPath } from "./paths.ts";
+
+const text = z.string().check(z.minLength(1));
+const texts = z.union([z.array(text), z.pipe(text, z.transform((one) => [one]))]);
+const whole = (most: number) => z.int().check(z.gte(1), z.lte(most));
+const seconds = z.number().check(z.gt(0), z.lte(86_400));
+
+/** A program as an argument list. A string that is not a file's path goes to the shell. */
+const program = z.union([
+  z.array(text).check(z.minLength(1)),
+  z.pipe(
+    text,
+    z.transform((line) =>
+      line.includes("/") && existsSync(expandPath(line))
+        ? [expandPath(line)]
+        : ["sh", "-c", `${line} "$@"`, "sh"],
+    ),
+  ),
+]);
+
+const option = <T>(schema: z.ZodMiniType<T>, expected: string, fallback: NoInfer<T>) => ({
+  schema,
+  expected,
+  fallback,
+});
+const optional = <T>(schema: z.ZodMiniType<T>, expected: string) =>
+  option<T | undefined>(schema, expected, undefined);
+const oneOf = <const T extends readonly [string, ...string[]]>(values: T) =>
+  option<T[number]>(z.enum(values), `one of ${values.join(", ")}`, values[0]);
+const group = <T extends z.core.$ZodShape>(shape: T, expected: string) => {
+  const schema = z.strictObject(shape);
+  return option(schema, expected, schema.parse({}));
+};
+const key = (fallback: string) => z._default(z.union([text, z.literal(false)]), fallback);
+
+const PROGRAM = "a command, as a string or a list";
+
+/** `:help qconnect-options` describes each. */
+const OPTIONS = {
+  catalog: optional(texts, "a path or a list of paths"),
+  catalog_command: optional(program, PROGRAM),
+  instances: optional(z.literal(true), "a table or a function"),
+  default_port: option(whole(65535), "a port number", 5000),
+  protocol: oneOf(PROTOCOLS),
+  columns: option(texts, "a list of field names", ["address", "service", "env", "region"]),
+  buffer_name: group(
+    {
+      fields: z._default(texts, ["service", "env", "region"]),
+      separator: z._default(z.string(), "."),
+      prefix: z._default(z.string(), "*qcon-"),
+      suffix: z._default(z.string(), "*"),
+    },
+    "a table with fields (a list), separator, prefix and suffix (strings)",
+  ),
+  connect_timeout: option(seconds, "a number of seconds", 5),
+  max_reply_mib: option(z.number().check(z.gt(0), z.lte(2047)), "a number up to 2047", 256),
+  max_rows: option(whole(2 ** 31), "a whole number", 10_000),
+  qcon_program: optional(program, PROGRAM),
+  scan_on_connect: option(z.boolean(), "true or false", true),
+  history: option(z.boolean(), "true or false", true),
+  password_storage: optional(z.enum(["pass", "none"]), "one of pass, none"),
+  pass_prefix: option(
+    z.pipe(
+      z.string().check(z.regex(/^(?!(.*\/)?\.\.?(\/|$))[^/]+(\/[^/]+)*\/?$/)),
+      z.transform((prefix) => prefix.replace(/\/$/, "")),
+    ),
+    "a folder inside the store",
+    "helm-q",
+  ),
+  stores: optional(texts, "a path or a list of paths"),
+  pinentry: oneOf(["prompt", "system"]),
+  password_command: optional(program, PROGRAM),
+  show_seconds: option(seconds, "a number of seconds", 10),
+  keymap_filetypes: option(z.union([z.array(text), z.literal(false)]), "a list or false", ["q", "k"]),
+  picker_keys: group(
+    {
+      connect_as: key("<M-u>"),
+      show: key("<M-s>"),
+      add: key("<M-a>"),
+      update: key("<M-p>"),
+      yank: key("<C-y>"),
+      menu: key("<C-o>"),
+    },
+    "a table with connect_as, show, add, update, yank and menu (keys or false)",
+  ),
+  node: option(text, "the path of Node", "node"),
+};
+
+export type Options = { [Name in keyof typeof OPTIONS]: (typeof OPTIONS)[Name]["fallback"] };
+
+/** An option that is wrong keeps its default, and the problem names it. */
+export function readOptions(given: unknown = {}): { options: Options; problems: string[] } {
+  const known = new Map(Object.entries(OPTIONS));
+  const options = Object.fromEntries([...known].map(([name, { fallback }]) => [name, fallback]));
+  const problems: string[] = [];
+  const isTable = typeof given === "object" && given !== null;
+  if (!isTable) problems.push("the options must be a table");
+  for (const [name, value] of Object.entries(isTable ? given : {})) {
+    const spec = known.get(name);
+    if (!spec) problems.push(`unknown option ${name}`);
+    if (!spec || value === undefined) continue;
+    const result = spec.schema.safeParse(value);
+    // Lua's empty table arrives as a list.
+    const isEmptyGroup = Array.isArray(value) && value.length === 0 && spec.schema.type === "object";
+    if (result.success) options[name] = result.data;
+    else if (!isEmptyGroup) {
+      const issue = result.error.issues[0]!;
+      const inner = issue.code === "unrecognized_keys" ? issue.keys[0] : issue.path[0];
+      const where = typeof inner === "string" ? `; see its ${inner}` : "";
+      problems.push(`option ${name} must be ${spec.expected}${where}`);
+    }
+  }
+  return { options: options as Options, problems };
+}

@@ -1,0 +1,28 @@
+/** The user pressed Esc or said no. Whoever catches it has nothing more to report. */
+export class Cancelled extends Error {
+  constructor() {
+    super("cancelled");
+  }
+}
+
+/** Something had to be asked, and there is nobody to ask. */
+export class CannotAsk extends Error {}
+
+/** How the host talks to the user. Every question throws `Cancelled` on Esc. */
+export interface Prompts {
+  input(question: string): Promise<string>;
+  /** Not echoed, and kept in no history. */
+  secret(question: string): Promise<string>;
+  /** The index of the chosen item. */
+  choose(question: string, items: string[]): Promise<number>;
+  /** Returns only on yes. */
+  confirm(question: string): Promise<void>;
+  info(message: string): void;
+  warn(message: string): void;
+}
+
+/** For work in bulk or without a terminal: the same messages, and no questions. */
+export function unattended({ info, warn }: Pick<Prompts, "info" | "warn">, why: string): Prompts {
+  const refuse = (question: string) => Promise.reject(new CannotAsk(`${why}: ${question}`));
+  return { input: refuse, secret: refuse, choose: refuse, confirm: refuse, info, warn };
+}
