@@ -48,7 +48,9 @@ export function telescope() {
   const find = (name) => {
     const installed = installedPlugin(name);
     if (installed) return installed;
-    needDebian("install telescope.nvim and plenary.nvim, or list their folders in $QCONNECT_TELESCOPE");
+    needDebian(
+      "install telescope.nvim and plenary.nvim, or list their folders in $QCONNECT_TELESCOPE",
+    );
     return join(newest(), `usr/share/neovim-${name}`);
   };
   process.env.QCONNECT_TELESCOPE ??= ["telescope", "plenary"].map(find).join(delimiter);

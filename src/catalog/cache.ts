@@ -49,7 +49,12 @@ export class ScanCache {
     }
   }
 
-  async save({ fields }: Instance, schema: Schema, listed: boolean, defaultPort: number): Promise<void> {
+  async save(
+    { fields }: Instance,
+    schema: Schema,
+    listed: boolean,
+    defaultPort: number,
+  ): Promise<void> {
     const instance = catalogEntry({ ...schema, fields });
     this.remember(instanceFrom(instance, defaultPort), listed);
     const name = createHash("sha256").update(identity({ fields })).digest("hex").slice(0, 32);
@@ -80,6 +85,8 @@ export class ScanCache {
     const loose = [...this.scans.values()].filter((scan) => !scan.listed);
     if (loose.length === 0) return [];
     const taken = new Set(listed.map(({ address }) => endpoint(address)));
-    return loose.map((scan) => scan.instance).filter(({ address }) => !taken.has(endpoint(address)));
+    return loose
+      .map((scan) => scan.instance)
+      .filter(({ address }) => !taken.has(endpoint(address)));
   }
 }

@@ -72,10 +72,10 @@ export class Catalog extends EventEmitter<{ change: [] }> {
 
   /** Forgets what was read, for when the options have changed. */
   reset(): void {
+    this.supplied.clear();
+    this.command = undefined;
     this.work = this.work.then(() => {
       this.sources.clear();
-      this.supplied.clear();
-      this.command = undefined;
       this.stale = true;
     });
   }

@@ -40,7 +40,8 @@ export function readSection(key: SectionName, value: unknown): unknown {
   return result.data;
 }
 
-const KNOWN = /^(address|host|port|service|env|region|user|password|protocol|tablescolumns|functions|variables)$/i;
+const KNOWN =
+  /^(address|host|port|service|env|region|user|password|protocol|tablescolumns|functions|variables)$/i;
 export const SECRET_KEY = /^(pass(word|wd|phrase)?|pwd|secret|token)$/i;
 
 /** `Env` and `DESK` become `env` and `desk`; `dataCentre` stays. */
@@ -58,7 +59,8 @@ function addressOf(fields: Record<string, FieldValue>, defaultPort: number): Add
   }
   if (port !== undefined && !/^\d+$/.test(String(port))) throw new Error("port must be a number");
   const given = String(address ?? host ?? "");
-  const text = /^[\da-f]*:[\da-f]*:[\da-f:.]*$/i.test(given) && address === undefined ? `[${given}]` : given;
+  const text =
+    /^[\da-f]*:[\da-f]*:[\da-f:.]*$/i.test(given) && address === undefined ? `[${given}]` : given;
   if (address === undefined) {
     delete fields.host;
     delete fields.port;
@@ -79,9 +81,10 @@ export function toInstance(members: Map<string, unknown>, defaultPort: number): 
   for (const [key, value] of members) {
     if (isSection(key) || value === null || value === undefined || key === "__proto__") continue;
     if (typeof value === "object") {
-      if (KNOWN.test(key) && Object.keys(value).length > 0) throw new Error(`${key} must be one value`);
+      if (KNOWN.test(key) && Object.keys(value).length > 0)
+        throw new Error(`${key} must be one value`);
     } else if (SECRET_KEY.test(key)) {
-      if (/^p/.test(key) && value !== "") password = String(value as FieldValue);
+      if (/^p/.test(key) && value !== "") password = `${value as FieldValue}`;
     } else {
       const scalar = typeof value === "string" ? value.trim() : (value as FieldValue);
       if (scalar !== "") given[key] = scalar;
@@ -95,6 +98,7 @@ export function toInstance(members: Map<string, unknown>, defaultPort: number): 
 
   const fields: Record<string, FieldValue> = { address: "", ...given };
   fields.address = address.shown;
+  if (address.user) fields.user = address.user;
   if (protocol.data) fields.protocol = protocol.data;
   return {
     address,

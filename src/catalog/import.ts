@@ -24,7 +24,8 @@ function recognise(text: string, name: string) {
       if (rows) return { format: importer.format, rows };
     }
   } catch (error) {
-    const place = error instanceof JsonError ? `:${lineFinder(text)(error.offset)}: not valid JSON` : "";
+    const place =
+      error instanceof JsonError ? `:${lineFinder(text)(error.offset)}: not valid JSON` : "";
     throw new Error(`${name}${place}: ${messageOf(error)}`, { cause: error });
   }
   throw new Error(
@@ -38,9 +39,7 @@ export function importList(text: string, name: string, defaultPort: number): Imp
   const imported: Imported = { format, instances: [], skipped: [] };
   for (const row of rows) {
     try {
-      const instance = instanceFrom(row.entry(), defaultPort);
-      const { user } = instance.address;
-      imported.instances.push(user ? { ...instance, fields: { ...instance.fields, user } } : instance);
+      imported.instances.push(instanceFrom(row.entry(), defaultPort));
     } catch (error) {
       imported.skipped.push(`${name}:${row.line}: skipped: ${messageOf(error)}`);
     }

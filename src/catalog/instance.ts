@@ -53,3 +53,13 @@ export const catalogEntry = ({ fields, tables, functions, variables }: Searchabl
   functions,
   variables,
 });
+
+/** A catalog file with an instance to a line, and no empty sections. */
+export function catalogText(instances: readonly Instance[]): string {
+  const isFilled = ([, value]: [string, unknown]) =>
+    typeof value !== "object" || Object.keys(value!).length > 0;
+  const lines = instances.map((each) =>
+    JSON.stringify(Object.fromEntries(Object.entries(catalogEntry(each)).filter(isFilled))),
+  );
+  return `[\n${lines.map((line) => `  ${line}`).join(",\n")}\n]\n`;
+}

@@ -90,7 +90,7 @@ class Scanner {
     for (let at = start; at < text.length; at++) {
       const code = text.charCodeAt(at);
       if (code === QUOTE) {
-        for (let inner; ++at < text.length && (inner = text.charCodeAt(at)) !== QUOTE; ) {
+        for (let inner; ++at < text.length && (inner = text.charCodeAt(at)) !== QUOTE;) {
           if (inner === BACKSLASH) at++;
           else if (inner === 10) throw new JsonError("a string is not closed", at);
         }
@@ -126,7 +126,9 @@ class Scanner {
       if (this.peek() !== '"') this.fail("a key in double quotes");
       const keyAt = this.at;
       const quoted = this.value();
-      const key = quoted.includes("\\") ? (parseJson(quoted, keyAt) as string) : quoted.slice(1, -1);
+      const key = quoted.includes("\\")
+        ? (parseJson(quoted, keyAt) as string)
+        : quoted.slice(1, -1);
       if (!this.skip(":")) this.fail(":");
       const source = this.value();
       members.push({ key, source, offset: this.at - source.length });

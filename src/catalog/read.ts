@@ -20,7 +20,11 @@ function remembering<T>(make: (key: string, offset: number) => T) {
 }
 
 /** A catalog's text. Throws, naming `name` and the line, if it is not JSON. */
-export async function readCatalog(text: string, name: string, defaultPort: number): Promise<Contents> {
+export async function readCatalog(
+  text: string,
+  name: string,
+  defaultPort: number,
+): Promise<Contents> {
   const contents: Contents = { instances: [], problems: [] };
   const lineAt = lineFinder(text);
   const keyOf = remembering(normalKey);

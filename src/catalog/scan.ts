@@ -37,9 +37,14 @@ export async function scan(link: Link): Promise<Schema> {
     const [first, kind, detail] = items(row);
     const name = textOf(first);
     if (name === undefined) throw new Error("the server's answer is not a list of names");
-    if (textOf(kind) === "t") tables.push([name, items(detail).map((column) => textOf(column) ?? "")]);
+    if (textOf(kind) === "t")
+      tables.push([name, items(detail).map((column) => textOf(column) ?? "")]);
     else if (textOf(kind) === "f") functions.push([name, textOf(detail) ?? ""]);
     else variables.push(name);
   }
-  return { tables: Object.fromEntries(tables), functions: Object.fromEntries(functions), variables };
+  return {
+    tables: Object.fromEntries(tables),
+    functions: Object.fromEntries(functions),
+    variables,
+  };
 }

@@ -35,7 +35,10 @@ const chosenPaths = (options: Options) =>
 
 /** The files and folders that hold the catalog. */
 export const catalogPaths = (options: Options): string[] =>
-  chosenPaths(options)?.map((path) => expandPath(path)) ?? [configFolder(), join(homedir(), ".helm-q")];
+  chosenPaths(options)?.map((path) => expandPath(path)) ?? [
+    configFolder(),
+    join(homedir(), ".helm-q"),
+  ];
 
 /** Leaves out hidden files, which editors use for locks, and Emacs's and Office's own. */
 const isCatalogName = (name: string) => /^(?![.#]|~\$).*\.jsonl?$/i.test(name);
@@ -49,9 +52,12 @@ async function sourcesAt(path: string, mustExist: boolean, descend = true): Prom
     }
     if (!descend) return [];
     const names = (await readdir(path)).filter(isCatalogName).sort();
-    return (await Promise.all(names.map((name) => sourcesAt(join(path, name), false, false)))).flat();
+    return (
+      await Promise.all(names.map((name) => sourcesAt(join(path, name), false, false)))
+    ).flat();
   } catch (error) {
-    if (codeOf(error) !== "ENOENT" && codeOf(error) !== "ELOOP") return [failedSource(path, fileProblem(error))];
+    if (codeOf(error) !== "ENOENT" && codeOf(error) !== "ELOOP")
+      return [failedSource(path, fileProblem(error))];
     // Under a name of its own, so that a removed file does not keep its last good contents.
     return mustExist ? [failedSource(`catalog ${path}`, "no such file or folder")] : [];
   }
@@ -64,12 +70,23 @@ export async function fileSources(options: Options): Promise<Source[]> {
   const seen = new Set<unknown>();
   return found
     .flat()
-    .filter(({ name, stamp }) => seen.size < seen.add(/^\d/.test(String(stamp)) ? stamp : name).size);
+    .filter(
+      ({ name, stamp }) => seen.size < seen.add(/^\d/.test(String(stamp)) ? stamp : name).size,
+    );
 }
 
 export async function commandSource(command: string[]): Promise<Source> {
   const name = "catalog_command";
-  const result = await runProgram(command, { timeout: COMMAND_TIMEOUT_MS, maxBuffer: MAX_FILE_BYTES });
+  const result = await runProgram(command, {
+    timeout: COMMAND_TIMEOUT_MS,
+    maxBuffer: MAX_FILE_BYTES,
+  });
   if (result.ok) return textSource(name, await decodeText(result.stdout));
-  return failedSource(name, [result.failure, result.stderr.split("\n")[0]].filter(Boolean).join(": "));
+  return failedSource(
+    name,
+    [result.failure, result.stderr.split("\n")[0]].filter(Boolean).join(": "),
+  );
 }
+
+export const noCatalog = (options: Options): string =>
+  `No instances. Put a catalog (*.json) in ${catalogPaths(options).join(" or ") || "the catalog option"}`;

@@ -36,7 +36,10 @@ export function addressed(
   if (there.length === 0) return instanceAt(text, defaultPort);
   const instance = merged(there as [Instance, ...Instance[]]);
   if (typed.user === undefined && typed.password === undefined) return instance;
-  return { ...instance, address: { ...instance.address, user: typed.user, password: typed.password } };
+  return {
+    ...instance,
+    address: { ...instance.address, user: typed.user, password: typed.password },
+  };
 }
 
 export function listing(instances: readonly Instance[]): string {
@@ -46,12 +49,17 @@ export function listing(instances: readonly Instance[]): string {
 }
 
 /** The instances at some addresses, or those that have every word; none for no words at all. */
-export function findTargets(args: string[], index: Index<Instance>, defaultPort: number): Instance[] {
+export function findTargets(
+  args: string[],
+  index: Index<Instance>,
+  defaultPort: number,
+): Instance[] {
   const at = args.map((text) => addressed(text, index.instances, defaultPort));
   if (at.every((instance) => instance !== undefined)) return at;
   const words = args.join(" ").trim().split(/\s+/);
   // A shell variable that is not set leaves `env:`, which must not widen the search to everything.
-  const empty = args.find((each) => each.trim() === "") ?? words.find((each) => parseQuery(each).length === 0);
+  const empty =
+    args.find((each) => each.trim() === "") ?? words.find((each) => parseQuery(each).length === 0);
   if (empty !== undefined) throw new Error(`"${empty}" is not a whole search word`);
   return index.match(words.join(" "), { strict: true }).hits.map((hit) => hit.instance);
 }

@@ -71,8 +71,8 @@ export function endpoint({ host, port }: Address): string {
 
 export const MASK = "****";
 
-// A handle up to the colon before its password, in a string and outside one.
-const UP_TO_PASSWORD = String.raw`(?::|:\/\/)\d{1,5}:[^:\s"\x60;]{0,256}:`;
+// A handle from its port to the colon before its password. A user of digits alone is a time.
+const UP_TO_PASSWORD = String.raw`(?::|:\/\/)\d{1,5}:(?!\d+:)[^:\s"\x60;]{0,256}:`;
 const IN_STRING = new RegExp(`(${UP_TO_PASSWORD})(?!"$)[^]+(")$`);
 const STRING_OR_HANDLE = new RegExp(
   String.raw`"(?:[^"\\\n]|\\.){0,4096}"|(${UP_TO_PASSWORD})[^\s;)\]}"\x60]+`,

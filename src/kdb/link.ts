@@ -54,9 +54,10 @@ export type Failure = "login" | "refused" | "host" | "timeout" | "not-q" | "tls"
 export class ConnectError extends Error {
   constructor(
     readonly failure: Failure,
-    message: string,
+    readonly reason: string,
+    instance?: string,
   ) {
-    super(message);
+    super(instance === undefined ? reason : `${instance}: ${reason}`);
   }
 }
 

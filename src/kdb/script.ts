@@ -57,7 +57,7 @@ class Builder {
       this.outsideFunctions += `${code} `;
       if (this.brackets <= 0) this.outsideBrackets += code;
     };
-    for (let found; (found = marks.exec(text)); ) {
+    for (let found; (found = marks.exec(text));) {
       const [mark] = found;
       if (mark[0] === "\\") {
         // Outside a string a backslash is the scan iterator, and escapes nothing.
@@ -102,7 +102,9 @@ class Builder {
       lastLine: this.lastLine,
       namespace,
       exits: EXIT.test(timed) || QUIT_IN_STRING.test(text),
-      assigns: ASSIGNMENT.test(this.outsideBrackets.slice(this.outsideBrackets.lastIndexOf(";") + 1)),
+      assigns: ASSIGNMENT.test(
+        this.outsideBrackets.slice(this.outsideBrackets.lastIndexOf(";") + 1),
+      ),
     };
   }
 }
@@ -152,3 +154,6 @@ export function asK(statement: Statement): Statement {
   if (/^(\\|\w\))/.test(statement.text)) return statement;
   return { ...statement, text: `k)${statement.text}`, folded: `k)${statement.folded}` };
 }
+
+export const endNotice = ({ line, mark }: NonNullable<Script["end"]>): string =>
+  `The ${mark} on line ${line} ends the script; neither it nor what follows is sent.`;

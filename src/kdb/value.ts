@@ -84,7 +84,9 @@ export function item(value: Sequence, at: number): Value {
 }
 
 export const items = (value: Value | undefined): Value[] =>
-  value && isSequence(value) ? Array.from({ length: count(value) }, (_, at) => item(value, at)) : [];
+  value && isSequence(value)
+    ? Array.from({ length: count(value) }, (_, at) => item(value, at))
+    : [];
 
 /** The text of a string, character or symbol; otherwise undefined. */
 export function textOf(value: Value | undefined): string | undefined {

@@ -13,7 +13,7 @@ export interface Hit<T> {
   /** Set unless every word matches. */
   miss?: "near" | "partial";
   /** Worked out on demand, with at most `most` undisplayed names for each word. */
-  matches(most?: number): Match[];
+  matches: (most?: number) => Match[];
 }
 
 export interface Found<T> {
@@ -21,6 +21,8 @@ export interface Found<T> {
   /** Before the limit. */
   total: number;
 }
+
+export const MISS_LABELS = { near: "(near miss)", partial: "(some words)" };
 
 interface Scored extends Fitted {
   excludes: boolean;
@@ -55,7 +57,11 @@ export class Index<T extends Searchable> {
   /** For a handful of instances. */
   static of<T extends Searchable>(instances: readonly T[], columns: readonly string[]): Index<T> {
     const vocabulary = new Vocabulary(columns);
-    return new Index(instances, instances.map((each) => vocabulary.encode(each)), vocabulary);
+    return new Index(
+      instances,
+      instances.map((each) => vocabulary.encode(each)),
+      vocabulary,
+    );
   }
 
   /** An index of `instances`, built in slices so that this one can go on answering. */
@@ -167,7 +173,10 @@ export class Index<T extends Searchable> {
       const exact = this.scored(word);
       const isSpeltRight = word.excludes || exact.costs.some((each) => each < LOOSE);
       if (isSpeltRight) words.push(exact);
-      else words.push(this.score(word, await withNearMisses(this.vocabulary, word.text, exact.fits, signal)));
+      else
+        words.push(
+          this.score(word, await withNearMisses(this.vocabulary, word.text, exact.fits, signal)),
+        );
     }
     const wanted = words.filter((word) => !word.excludes).length;
     const misses = this.rank(words, limit, NO_MATCH, wanted - 1);

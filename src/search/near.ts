@@ -18,7 +18,8 @@ function pairTest(word: string, errors: number): (name: string) => boolean {
   const needed = Math.max(1, word.length - 1 - Math.max(2, errors + 1));
   return (name) => {
     let found = 0;
-    for (let at = 1; at < name.length; at++) found |= bits[code(name, at - 1) * 128 + code(name, at)]!;
+    for (let at = 1; at < name.length; at++)
+      found |= bits[code(name, at - 1) * 128 + code(name, at)]!;
     return bitCount(found) >= needed;
   };
 }
@@ -45,7 +46,9 @@ export async function withNearMisses(
   const wanted = letterMask(word);
   const sharesPairs = pairTest(word, allowed);
   // Fuse counts two swapped letters as two errors; to a typist they are one.
-  const swaps = [...word.slice(1)].map((next, at) => word.slice(0, at) + next + word[at] + word.slice(at + 2));
+  const swaps = [...word.slice(1)].map(
+    (next, at) => word.slice(0, at) + next + word[at] + word.slice(at + 2),
+  );
 
   const near = fits.slice();
   const mark = (number: number, errors: number) => {
@@ -53,16 +56,24 @@ export async function withNearMisses(
     near[number] = Fit.near + Math.max(errors - 1, 0) * 2 + longer;
   };
   const pace = new Pace();
-  for (let number = 0; number < fits.length; ) {
+  for (let number = 0; number < fits.length;) {
     const batch: number[] = [];
-    for (const end = Math.min(number + 8192, fits.length); number < end && batch.length < BATCH; number++) {
-      if (fits[number] !== Fit.none || bitCount(wanted & ~masks[number]!) > (allowed > 2 ? 2 : 1)) continue;
+    for (
+      const end = Math.min(number + 8192, fits.length);
+      number < end && batch.length < BATCH;
+      number++
+    ) {
+      if (fits[number] !== Fit.none || bitCount(wanted & ~masks[number]!) > (allowed > 2 ? 2 : 1))
+        continue;
       const name = lowered[number]!;
       if (!sharesPairs(name)) continue;
       if (swaps.some((swap) => name.includes(swap))) mark(number, 1);
       else batch.push(number);
     }
-    const fuse = new Fuse(batch.map((each) => lowered[each]!), { ...options, threshold });
+    const fuse = new Fuse(
+      batch.map((each) => lowered[each]!),
+      { ...options, threshold },
+    );
     for (const { refIndex, score = 0 } of fuse.search(word)) {
       mark(batch[refIndex]!, Math.min(Math.round(score * word.length), allowed));
     }

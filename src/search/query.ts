@@ -22,4 +22,5 @@ export const parseQuery = (query: string): Word[] =>
     })
     .filter((word) => word.text !== "");
 
-export const hasFilter = (word: string): boolean => WORD.exec(word.toLowerCase())![3] !== word.toLowerCase();
+export const hasFilter = (word: string): boolean =>
+  WORD.exec(word.toLowerCase())![3] !== word.toLowerCase();

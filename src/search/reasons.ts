@@ -81,5 +81,7 @@ export function reasonStart({ place, owner = "" }: Match): string {
 }
 
 export const reasons = (matches: Match[]): string[] => [
-  ...new Set(matches.filter((each) => !each.displayed).map((each) => `${reasonStart(each)}${each.name}'`)),
+  ...new Set(
+    matches.filter((each) => !each.displayed).map((each) => `${reasonStart(each)}${each.name}'`),
+  ),
 ];

@@ -43,7 +43,7 @@ export function letterMask(text: string): number {
   return mask;
 }
 
-const [TABLE, COLUMN, FUNCTION, VARIABLE] = PLACES.map((place) => roleOf(place)) as number[];
+const [TABLE, COLUMN, FUNCTION, VARIABLE] = PLACES.map((place) => roleOf(place));
 
 export class Vocabulary {
   readonly names: string[] = [];

@@ -26,7 +26,8 @@ export async function decodeAs(bytes: Buffer, encodings: string[]): Promise<stri
       continue;
     }
     const { default: iconv } = await import("iconv-lite");
-    if (!iconv.encodingExists(encoding as string)) throw new Error(`unknown encoding ${encoding}`);
+    const unknown = `unknown encoding ${encoding}`;
+    if (!iconv.encodingExists(encoding)) throw new Error(unknown);
     const text = iconv.decode(bytes, encoding);
     if (!/ascii/i.test(encoding) || !text.includes("\ufffd")) return text;
   }
@@ -38,3 +39,9 @@ export function serverText(bytes: Uint8Array): string {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   return buffer.toString(isUtf8(buffer) ? "utf8" : "latin1");
 }
+
+/** Windows-1252 has these where Latin-1 has control characters. */
+const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
+
+export const latin1AsWindows1252 = (text: string): string =>
+  text.replace(/[\x80-\x9f]/g, (control) => WINDOWS_1252[control.charCodeAt(0) - 0x80]!);

@@ -15,7 +15,8 @@ export async function readText(path: string): Promise<string> {
     const isStream = /^\/(dev|proc)\//.test(path);
     const file = await open(path, constants.O_RDONLY | (isStream ? 0 : constants.O_NONBLOCK));
     try {
-      if ((await file.stat()).size > MAX_FILE_BYTES) throw new Error("it is over the limit of 256 MiB");
+      if ((await file.stat()).size > MAX_FILE_BYTES)
+        throw new Error("it is over the limit of 256 MiB");
       return await decodeText(await file.readFile());
     } finally {
       await file.close();
@@ -34,7 +35,7 @@ export const exists = (path: string): Promise<boolean> =>
 /** Writes all of the file or none of it, and over another file only with `replace`. */
 export async function writeWhole(
   path: string,
-  contents: string,
+  contents: string | Buffer,
   { replace, mode }: { replace: boolean; mode?: number },
 ): Promise<void> {
   const { default: writeAtomically } = await import("write-file-atomic");

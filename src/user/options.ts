@@ -4,7 +4,13 @@ import { PROTOCOLS } from "../kdb/link.ts";
 import { expandPath } from "./paths.ts";
 
 const text = z.string().check(z.minLength(1));
-const texts = z.union([z.array(text), z.pipe(text, z.transform((one) => [one]))]);
+const texts = z.union([
+  z.array(text),
+  z.pipe(
+    text,
+    z.transform((one) => [one]),
+  ),
+]);
 const whole = (most: number) => z.int().check(z.gte(1), z.lte(most));
 const seconds = z.number().check(z.gt(0), z.lte(86_400));
 
@@ -34,7 +40,7 @@ const group = <T extends z.core.$ZodShape>(shape: T, expected: string) => {
   const schema = z.strictObject(shape);
   return option(schema, expected, schema.parse({}));
 };
-const key = (fallback: string) => z._default(z.union([text, z.literal(false)]), fallback);
+const key = z.optional(z.union([text, z.literal(false)]));
 
 const PROGRAM = "a command, as a string or a list";
 
@@ -74,19 +80,13 @@ const OPTIONS = {
   pinentry: oneOf(["prompt", "system"]),
   password_command: optional(program, PROGRAM),
   show_seconds: option(seconds, "a number of seconds", 10),
-  keymap_filetypes: option(z.union([z.array(text), z.literal(false)]), "a list or false", ["q", "k"]),
+  // Lua needs these three before the host has started, so their defaults are in config.lua.
+  keymap_filetypes: optional(z.union([z.array(text), z.literal(false)]), "a list or false"),
   picker_keys: group(
-    {
-      connect_as: key("<M-u>"),
-      show: key("<M-s>"),
-      add: key("<M-a>"),
-      update: key("<M-p>"),
-      yank: key("<C-y>"),
-      menu: key("<C-o>"),
-    },
+    { connect_as: key, show: key, add: key, update: key, yank: key, menu: key },
     "a table with connect_as, show, add, update, yank and menu (keys or false)",
   ),
-  node: option(text, "the path of Node", "node"),
+  node: optional(text, "the path of Node"),
 };
 
 export type Options = { [Name in keyof typeof OPTIONS]: (typeof OPTIONS)[Name]["fallback"] };
@@ -104,7 +104,8 @@ export function readOptions(given: unknown = {}): { options: Options; problems: 
     if (!spec || value === undefined) continue;
     const result = spec.schema.safeParse(value);
     // Lua's empty table arrives as a list.
-    const isEmptyGroup = Array.isArray(value) && value.length === 0 && spec.schema.type === "object";
+    const isEmptyGroup =
+      Array.isArray(value) && value.length === 0 && spec.schema.type === "object";
     if (result.success) options[name] = result.data;
     else if (!isEmptyGroup) {
       const issue = result.error.issues[0]!;

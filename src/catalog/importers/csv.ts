@@ -24,7 +24,9 @@ function fromEnvironment(text: string): string {
 
 /** Sums and differences only. q and a shell disagree on the order of any other arithmetic. */
 function portNumber(text: string): string {
-  const sum = fromEnvironment(text).replace(/\s*([+-])\s*/g, "$1").replace(/\.0+$/, "");
+  const sum = fromEnvironment(text)
+    .replace(/\s*([+-])\s*/g, "$1")
+    .replace(/\.0+$/, "");
   if (sum === "" || /^\d+$/.test(sum)) return sum;
   if (!/^\d+([+-]\d+)+$/.test(sum)) throw new Error("its port is not a number or a sum of numbers");
   return String(sum.match(/[+-]?\d+/g)!.reduce((total, term) => total + Number(term), 0));
@@ -52,12 +54,18 @@ function entryOf(keys: string[], cells: string[]): Record<string, unknown> {
 function records(text: string, delimiter: string, firstLine: number) {
   const options = { delimiter, relax_column_count: true, relax_quotes: true, info: true };
   const parsed = parse(text, options) as unknown as { record: string[]; info: { lines: number } }[];
-  return parsed.map(({ record }, at) => ({ cells: record, line: firstLine + (parsed[at - 1]?.info.lines ?? 0) }));
+  return parsed.map(({ record }, at) => ({
+    cells: record,
+    line: firstLine + (parsed[at - 1]?.info.lines ?? 0),
+  }));
 }
 
 function rowsBelow(lines: string[], header: number, delimiter: string): Row[] | undefined {
-  const keys = lines[header]!.split(delimiter).map((cell) => keyOf(cell.trim().replace(/^"(.*)"$/, "$1")));
-  if (!keys.includes("address") && !(keys.includes("host") && keys.includes("port"))) return undefined;
+  const keys = lines[header]!.split(delimiter).map((cell) =>
+    keyOf(cell.trim().replace(/^"(.*)"$/, "$1")),
+  );
+  if (!keys.includes("address") && !(keys.includes("host") && keys.includes("port")))
+    return undefined;
   let found;
   try {
     found = records(lines.slice(header).join("\n"), delimiter, header + 1);

@@ -12,18 +12,34 @@ const member = (members: Member[] | undefined, key: string) =>
 /** The entries in a member's value, with offsets into the whole text. */
 function inside(of: Member | undefined): RawEntry[] {
   if (!of || !/^[[{]/.test(of.source)) return [];
-  const shift = <T extends { offset: number }>(each: T) => ({ ...each, offset: each.offset + of.offset });
+  const shift = <T extends { offset: number }>(each: T) => ({
+    ...each,
+    offset: each.offset + of.offset,
+  });
   try {
-    return [...rawEntries(of.source)].map((entry) => ({ ...shift(entry), members: entry.members?.map(shift) }));
+    return [...rawEntries(of.source)].map((entry) => ({
+      ...shift(entry),
+      members: entry.members?.map(shift),
+    }));
   } catch (error) {
-    throw error instanceof JsonError ? new JsonError(error.message, error.offset + of.offset) : error;
+    throw error instanceof JsonError
+      ? new JsonError(error.message, error.offset + of.offset)
+      : error;
   }
 }
 
-function toRows(text: string, entries: RawEntry[], keyOf: (key: string) => string, convert: (values: Values) => Values): Row[] {
+function toRows(
+  text: string,
+  entries: RawEntry[],
+  keyOf: (key: string) => string,
+  convert: (values: Values) => Values,
+): Row[] {
   const lineAt = lineFinder(text);
   return entries.map(({ offset, members }) => {
-    const values = members?.map(({ key, source, offset }) => [keyOf(key), parseJson(source, offset)]);
+    const values = members?.map(({ key, source, offset }) => [
+      keyOf(key),
+      parseJson(source, offset),
+    ]);
     return {
       line: lineAt(offset),
       entry() {
@@ -35,7 +51,8 @@ function toRows(text: string, entries: RawEntry[], keyOf: (key: string) => strin
 }
 
 const lower = (key: string) => key.trim().toLowerCase();
-const entriesOf = (text: string) => (/^\s*(\{|\[\s*([{\]"/]|$)|\/[/*])/.test(text) ? [...rawEntries(text)] : undefined);
+const entriesOf = (text: string) =>
+  /^\s*(\{|\[\s*([{\]"/]|$)|\/[/*])/.test(text) ? [...rawEntries(text)] : undefined;
 const joined = (tags: unknown) => (Array.isArray(tags) ? tags.join(",") : tags);
 
 export const kxVscode: Importer = {
@@ -62,12 +79,15 @@ export const vscodeQ: Importer = {
   format: "vscode-q",
   rows(text) {
     const entries = entriesOf(text);
-    const keyOf = (key: string) => (/^(usetls|label|tags)$/.test(lower(key)) ? lower(key) : normalKey(key));
+    const keyOf = (key: string) =>
+      /^(usetls|label|tags)$/.test(lower(key)) ? lower(key) : normalKey(key);
     const ownKeys = /^(socketNoDelay|socketTimeout|useCustomizedAuth|uniqLabel)$/i;
     return (
       entries &&
       toRows(text, entries, keyOf, ({ host, port, usetls, label, tags, ...rest }) => ({
-        ...(rest.address === undefined ? { address: joinAddress(host, port, usetls) } : { host, port }),
+        ...(rest.address === undefined
+          ? { address: joinAddress(host, port, usetls) }
+          : { host, port }),
         service: label,
         tags: joined(tags),
         ...Object.fromEntries(Object.entries(rest).filter(([key]) => !ownKeys.test(key))),

@@ -10,15 +10,25 @@ export const qStudio: Importer = {
   rows(text) {
     const lines = text
       .split(/\r\n?|\n/)
-      .map((line, at) => ({ line: at + 1, parts: LINE.exec(line.trim().slice(0, 4096))!, text: line.trim() }))
+      .map((line, at) => ({
+        line: at + 1,
+        parts: LINE.exec(line.trim().slice(0, 4096))!,
+        text: line.trim(),
+      }))
       .filter(({ text }) => text !== "" && !text.startsWith("#"));
     if (!lines.some(({ parts }) => HAS_PORT.test(parts[2]!))) return undefined;
     return lines.map(({ line, text, parts: [, path = "", address = "", description] }) => ({
       line,
       entry() {
-        if (!HAS_PORT.test(address) || text.length > 4096) throw new Error("it is not [folder/name@]host:port");
+        if (!HAS_PORT.test(address) || text.length > 4096)
+          throw new Error("it is not [folder/name@]host:port");
         const slash = path.lastIndexOf("/");
-        return { address, service: path.slice(slash + 1), folder: path.slice(0, Math.max(slash, 0)), description };
+        return {
+          address,
+          service: path.slice(slash + 1),
+          folder: path.slice(0, Math.max(slash, 0)),
+          description,
+        };
       },
     }));
   },

@@ -50,7 +50,7 @@ function scalars(type: number, all: ArrayLike<Scalar>, style: Style): string {
   if (type === Type.long || type === Type.guid) return text;
   if (type === Type.float) return /[.enw]/.test(text) ? text : `${text}f`;
   const typeShows =
-    type >= Type.timestamp && type !== Type.month && texts.some((_, at) => !special(type, all[at]!));
+    type >= Type.timestamp && type !== Type.month && !special(type, all[length - 1]!);
   return typeShows ? text : text + LETTERS[type];
 }
 

@@ -78,7 +78,8 @@ function nanosecondTime(type: number, value: bigint): string {
 export function bare(type: number, value: Scalar, precision?: number): string {
   if (typeof value === "string") return value;
   const mark = special(type, value);
-  if (mark) return type === Type.float || (isFloating(type) && mark !== "0N") ? mark.toLowerCase() : mark;
+  if (mark)
+    return type === Type.float || (isFloating(type) && mark !== "0N") ? mark.toLowerCase() : mark;
   if (typeof value === "bigint") {
     return type === Type.long ? String(value) : nanosecondTime(type, value);
   }
@@ -95,9 +96,9 @@ export function bare(type: number, value: Scalar, precision?: number): string {
     case Type.date:
       return date(value);
     case Type.datetime: {
-      const total = Math.round(value * DAY_MS);
+      const total = Math.round(Math.max(Math.min(value, 1e7), -1e7) * DAY_MS);
       const days = Math.floor(total / DAY_MS);
-      return `${date(days)}T${millis(Math.min(Math.abs(total - days * DAY_MS), DAY_MS - 1))}`;
+      return `${date(days)}T${millis(total - days * DAY_MS)}`;
     }
     case Type.minute:
       return signed(value, minutes);

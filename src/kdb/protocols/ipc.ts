@@ -30,9 +30,13 @@ function unwrap(answer: Value, fetched: boolean): Reply {
   // A gateway may answer with any shape.
   if (flag?.kind !== "atom" || flag.type !== Type.boolean || !result) return replyOf(answer);
   const text = textOf(result);
-  if (!flag.value) return text === undefined ? replyOf(answer) : failed(text, ownFrames(textOf(extra)));
+  if (!flag.value)
+    return text === undefined ? replyOf(answer) : failed(text, ownFrames(textOf(extra)));
   if (!fetched) return text === undefined ? replyOf(answer) : { text };
-  return { ...replyOf(result), totalRows: extra?.kind === "atom" ? Number(extra.value) : undefined };
+  return {
+    ...replyOf(result),
+    totalRows: extra?.kind === "atom" ? Number(extra.value) : undefined,
+  };
 }
 
 export class IpcLink extends PlainLink {

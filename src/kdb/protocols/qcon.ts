@@ -17,7 +17,10 @@ export async function probe(ask: (line: string) => Promise<string>): Promise<voi
 }
 
 /** The reply in a console's text, where an error is a leading quote mark. */
-export const textReply = (text: string): Reply => ({ text, error: /^'(.+)/.exec(text)?.[1]?.trim() });
+export const textReply = (text: string): Reply => ({
+  text,
+  error: /^'(.+)/.exec(text)?.[1]?.trim(),
+});
 
 export function textObjection(statement: Statement, rows: number | undefined, how: string) {
   if (rows !== undefined) return `${how} carries only the console's text, not the value`;

@@ -99,7 +99,7 @@ class Reader {
     if (this.littleEndian !== MACHINE_IS_LITTLE_ENDIAN) {
       copy[size === 2 ? "swap16" : size === 4 ? "swap32" : "swap64"]();
     }
-    return new storage(copy.buffer as ArrayBuffer);
+    return new storage(copy.buffer);
   }
 
   private values(depth: number): Value[] {

@@ -13,7 +13,8 @@ function explain(error: unknown, { scheme, host }: Address): ConnectError {
   const code = codeOf(error) ?? "";
   if (code === "ECONNREFUSED" || code === "ENOENT") {
     // Node 20 pads an abstract socket's name with NULs, and so misses kdb+'s.
-    const padded = scheme === "unix" && process.platform === "linux" && /^v20/.test(process.version);
+    const padded =
+      scheme === "unix" && process.platform === "linux" && /^v20/.test(process.version);
     const hint = padded ? " (kdb+'s Unix socket on Linux needs Node 22 or later)" : "";
     return new ConnectError("refused", `connection refused${hint}`);
   }

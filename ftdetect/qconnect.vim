@@ -1,0 +1,3 @@
+autocmd BufRead,BufNewFile *.q,*.Q setfiletype q
+" Neovim takes *.k for Kimwitu++.
+autocmd BufRead,BufNewFile *.k setlocal filetype=k

@@ -1,0 +1,123 @@
+-- The Ex commands, each given what nvim_create_user_command passes.
+local host = require("qconnect.host")
+local picker = require("qconnect.picker")
+local sessions = require("qconnect.sessions")
+
+local M = {}
+
+---@param given table
+---@param telescope? table Options for the picker, from :Telescope
+function M.QConnect(given, telescope)
+  local words = vim.trim(given.args)
+  local params = { ask = given.bang or given.range > 0, enter = true }
+  if not host.start() then
+    return
+  elseif words ~= "" and host.wait("is_direct", { words = words }) then
+    host.notify("connect", vim.tbl_extend("error", params, { target = words }))
+  elseif host.is_running() then
+    picker.open("connect", words, { telescope = telescope }, function(id)
+      host.notify("connect", vim.tbl_extend("error", params, { picker = id }))
+    end)
+  end
+end
+
+---@param given table
+function M.QSend(given)
+  require("qconnect.send").command(given, false)
+end
+
+---@param given table
+function M.QResult(given)
+  local first = given.fargs[1]
+  if first == "export" or first == "export!" then
+    host.send("result_export", {
+      args = vim.list_slice(given.fargs, 2),
+      folder = vim.fn.getcwd(),
+      bang = given.bang or first == "export!",
+      here = vim.bo.filetype == "qconnect-result",
+    })
+  elseif first or given.range > 0 then
+    require("qconnect.send").command(given, true)
+  else
+    host.send("result", {})
+  end
+end
+
+---@param given table
+function M.QSession(given)
+  local current = sessions.in_buffer(vim.api.nvim_get_current_buf())
+  host.send("session", {
+    action = given.fargs[1] or "activate",
+    name = table.concat(given.fargs, " ", 2),
+    ask = given.bang,
+    current = current and current.id,
+  })
+end
+
+---@param given table
+function M.QCreds(given)
+  host.send("creds", { args = given.fargs, folder = vim.fn.getcwd() })
+end
+
+---@param given table
+function M.QCatalog(given)
+  host.send("catalog", { args = given.fargs, folder = vim.fn.getcwd() })
+end
+
+---@param given table
+function M.QHistory(given)
+  if host.start() then
+    picker.open("history", given.args, {}, function(id)
+      host.notify("history", { picker = id })
+    end)
+  end
+end
+
+local SUBCOMMANDS = {
+  QSession = { "activate", "reconnect", "interrupt", "close" },
+  QCatalog = { "edit", "scan", "import", "status" },
+  QResult = { "export" },
+}
+
+---@param start string The word being completed
+---@param line string The command line up to the cursor
+---@return string[]
+function M.complete(start, line)
+  local parsed, command = pcall(vim.api.nvim_parse_cmd, line:sub(1, #line - #start), {})
+  if not parsed then
+    return {}
+  end
+  local name, args = command.cmd, command.args
+  local after = args[#args]
+  local words = {}
+  if after == "-o" or (#args > 0 and (name == "QResult" or args[1] == "import")) then
+    return vim.fn.getcompletion(start, "file")
+  elseif name == "QCreds" then
+    words = host.wait("creds_complete", { args = args, start = start }) or {}
+  elseif #args == 0 and SUBCOMMANDS[name] then
+    words = SUBCOMMANDS[name]
+  elseif name == "QConnect" or name == "QSession" then
+    words = vim.tbl_map(function(session)
+      return session.name
+    end, sessions.all)
+  end
+  return vim.tbl_filter(function(word)
+    return vim.startswith(word, start) or (#args > 0 and word:find(start, 1, true) ~= nil)
+  end, words)
+end
+
+---Replaces text in the command-line history, which shada would otherwise keep.
+---@param text string
+---@param replacement string
+function M.rewrite_history(text, replacement)
+  for index = vim.fn.histnr(":"), math.max(vim.fn.histnr(":") - 20, 1), -1 do
+    local entry = vim.fn.histget(":", index)
+    local from, to = entry:find(text, 1, true)
+    if from then
+      vim.fn.histdel(":", index)
+      vim.fn.histadd(":", entry:sub(1, from - 1) .. replacement .. entry:sub(to + 1))
+    end
+  end
+end
+
+return M

@@ -1,0 +1,100 @@
+local M = {}
+
+---All optional; `:help qconnect-options` has the details. The host checks them.
+---@class qconnect.Options
+---@field catalog? string|string[] Files and folders, in place of the usual two folders
+---@field catalog_command? string|string[] A program that prints a catalog
+---@field instances? table[]|fun(): table[] More catalog entries
+---@field default_port? integer The port of a bare host (5000)
+---@field protocol? "ipc"|"plain"|"qcon" For instances that name none (ipc)
+---@field columns? string[] The picker's columns (address, service, env, region)
+---@field buffer_name? { fields?: string[], separator?: string, prefix?: string, suffix?: string }
+---@field connect_timeout? number Seconds (5)
+---@field max_reply_mib? number (256)
+---@field max_rows? integer The rows that :QResult fetches (10,000)
+---@field qcon_program? string|string[] Run sessions in this program
+---@field scan_on_connect? boolean (true)
+---@field history? boolean (true)
+---@field password_storage? "pass"|"none" (pass, where a store is initialised)
+---@field pass_prefix? string (helm-q)
+---@field stores? string|string[] The pass stores; new entries go to the first
+---@field pinentry? "prompt"|"system" (prompt)
+---@field password_command? string|string[] A program that prints a password
+---@field show_seconds? number How long a password stays on screen (10)
+---@field keymap_filetypes? string[]|false
+---@field picker_keys? table<string, string|false>
+---@field node? string
+
+---The options that Lua needs before the host has started.
+local defaults = {
+  -- The file types that get gs and gS.
+  keymap_filetypes = { "q", "k" },
+  -- Keys in Telescope; false leaves one out.
+  picker_keys = {
+    connect_as = "<M-u>",
+    show = "<M-s>",
+    add = "<M-a>",
+    update = "<M-p>",
+    yank = "<C-y>",
+    menu = "<C-o>",
+  },
+  -- The Node that runs the host.
+  node = "node",
+}
+
+local from_setup = {}
+
+---@param options? qconnect.Options
+function M.set(options)
+  from_setup = options or {}
+end
+
+---@return qconnect.Options|any
+local function given()
+  local global = vim.g.qconnect or {}
+  if type(global) ~= "table" or type(from_setup) ~= "table" then
+    return false
+  end
+  return vim.tbl_extend("force", global, from_setup)
+end
+
+---A mistyped option counts as its default here, and the host reports it.
+---@param name "keymap_filetypes"|"picker_keys"|"node"
+function M.get(name)
+  local value = (given() or {})[name]
+  if name == "keymap_filetypes" and value == false then
+    return {}
+  elseif type(value) ~= type(defaults[name]) then
+    return defaults[name]
+  end
+  return name == "picker_keys" and vim.tbl_extend("force", defaults[name], value) or value
+end
+
+---What RPC cannot carry becomes nil, which no option accepts.
+local function portable(value)
+  if type(value) == "table" then
+    return vim.tbl_map(portable, value)
+  end
+  return (type(value) == "function" or type(value) == "userdata") and vim.NIL or value
+end
+
+---@return table|false
+function M.for_host()
+  local options = given()
+  if options and (type(options.instances) == "table" or type(options.instances) == "function") then
+    options.instances = true
+  end
+  return portable(options)
+end
+
+---@return { json?: string, error?: string }
+function M.instances()
+  local ok, result = pcall(function()
+    local instances = given().instances
+    instances = type(instances) == "function" and instances() or instances
+    return vim.tbl_isempty(instances) and "[]" or vim.json.encode(instances)
+  end)
+  return ok and { json = result } or { error = tostring(result) }
+end
+
+return M

@@ -1,0 +1,29 @@
+-- Requiring this module defines the highlight groups.
+local groups = {
+  QConnectProd = { fg = "#ffffff", bg = "#b3261e", ctermfg = 15, ctermbg = 1, bold = true },
+  QConnectTest = { fg = "#000000", bg = "#e0b341", ctermfg = 0, ctermbg = 3 },
+  QConnectOther = { link = "StatusLine" },
+  QConnectDead = { link = "ErrorMsg" },
+  QConnectMatch = { link = "TelescopeMatching" },
+  QConnectReason = { link = "Comment" },
+  QConnectMiss = { link = "WarningMsg" },
+  QConnectSession = { link = "Identifier" },
+  QConnectUp = { link = "DiagnosticOk" },
+  QConnectDown = { link = "DiagnosticError" },
+  QConnectNeedsLogin = { link = "DiagnosticWarn" },
+  QConnectHeader = { link = "Title" },
+  QConnectKey = { link = "Identifier" },
+  QConnectNull = { link = "Comment" },
+}
+
+local function define()
+  for name, look in pairs(groups) do
+    vim.api.nvim_set_hl(0, name, vim.tbl_extend("error", look, { default = true }))
+  end
+end
+
+define()
+vim.api.nvim_create_autocmd("ColorScheme", {
+  group = vim.api.nvim_create_augroup("qconnect.highlights", {}),
+  callback = define,
+})

@@ -1,0 +1,140 @@
+-- The channel to the Node host, which starts on first use and again after a crash.
+local config = require("qconnect.config")
+local prompts = require("qconnect.prompts")
+
+local M = {}
+
+M.root = vim.fn.fnamemodify(debug.getinfo(1, "S").source:sub(2), ":p:h:h:h")
+
+-- As in bin/launch.cjs.
+local NOT_SET_UP = 78
+local ENDED = "the host ended (status %d). Its sessions are dead, and the outcome of any running "
+  .. "statement is unknown. The next command starts a new host.\n%s"
+
+---@type integer?
+local channel
+local configured
+---@type table<integer, fun(err?: string, value?: any)>
+local callbacks = {}
+local last_id = 0
+
+---@param code integer
+---@param stderr string[]
+local function ended(code, stderr)
+  channel, configured = nil, nil
+  if vim.v.exiting ~= vim.NIL then
+    return
+  end
+  local said = vim.trim(table.concat(stderr, "\n"))
+  local message = code == NOT_SET_UP and said or vim.trim(ENDED:format(code, said:sub(1, 600)))
+  local waiting = callbacks
+  callbacks = {}
+  require("qconnect.picker").close()
+  require("qconnect.sessions").orphan()
+  prompts.notify(message, vim.log.levels.ERROR)
+  for _, callback in pairs(waiting) do
+    callback(message)
+  end
+end
+
+---Why the host cannot start, as far as can be told without trying.
+---@return string?
+function M.obstacle()
+  local node = config.get("node")
+  if vim.fn.executable(node) == 0 then
+    return ("cannot run %s: install Node 20.19 or later, or set the option node"):format(node)
+  elseif not vim.uv.fs_stat(M.root .. "/dist/nvim.js") then
+    return ("not built yet: run `npm ci --omit=dev` in %s"):format(M.root)
+  end
+end
+
+---Starts the host if need be, and gives it the options if they have changed.
+---@return boolean running If not, the user has been told why
+function M.start()
+  if not channel then
+    local obstacle = M.obstacle()
+    if obstacle then
+      prompts.notify(obstacle, vim.log.levels.ERROR)
+      return false
+    end
+    local stderr = {}
+    channel = vim.fn.jobstart({ config.get("node"), M.root .. "/bin/host.cjs" }, {
+      rpc = true,
+      stderr_buffered = true,
+      on_stderr = function(_, lines)
+        stderr = lines
+      end,
+      on_exit = function(_, code)
+        ended(code, stderr)
+      end,
+    })
+  end
+  local options = config.for_host()
+  if not vim.deep_equal(options, configured) then
+    configured = options
+    M.notify("configure", { options = options })
+  end
+  return true
+end
+
+---@return boolean
+function M.is_running()
+  return channel ~= nil
+end
+
+---Tells a running host, and starts none.
+---@param method string
+---@param params table
+---@param callback? fun(err?: string, value?: any) Without one, the host shows any error itself
+function M.notify(method, params, callback)
+  if not channel then
+    return
+  end
+  if callback then
+    last_id = last_id + 1
+    callbacks[last_id] = callback
+  end
+  -- A host that has just died is reported by `ended`.
+  pcall(vim.rpcnotify, channel, method, params, callback and last_id or false)
+end
+
+---As `notify`, starting the host if need be.
+---@param method string
+---@param params table
+---@param callback? fun(err?: string, value?: any)
+function M.send(method, params, callback)
+  if M.start() then
+    M.notify(method, params, callback)
+  elseif callback then
+    callback(M.obstacle())
+  end
+end
+
+---For answers that the next keystroke depends on. The host gives these from memory.
+---@param method string
+---@param params table
+---@param timeout_ms? integer
+---@return any value
+---@return string? err
+function M.wait(method, params, timeout_ms)
+  local done, result, failure = false, nil, "the host did not answer"
+  M.send(method, params, function(err, value)
+    done, result, failure = true, value, err
+  end)
+  vim.wait(timeout_ms or 5000, function()
+    return done
+  end, 1)
+  return result, failure
+end
+
+---@param id integer
+---@param reply { value?: any, error?: string }
+function M.reply(id, reply)
+  local callback = callbacks[id]
+  callbacks[id] = nil
+  if callback then
+    callback(reply.error, reply.value)
+  end
+end
+
+return M

@@ -1,0 +1,256 @@
+-- The picker in Telescope. The host ranks, so Telescope only shows.
+local action_set = require("telescope.actions.set")
+local actions = require("telescope.actions")
+local previewers = require("telescope.previewers")
+
+---@class qconnect.TelescopeView
+---@field picker qconnect.Picker
+---@field telescope table
+---@field entries table[] In the order shown
+---@field by_id table<integer, table> Telescope knows a multi-selection by the entry's identity
+---@field shown? string The query whose rows are on screen and selectable
+---@field loading? boolean
+---@field searches integer
+---@field queue fun(unseen: boolean)[] Keys pressed before their rows had come
+---@field held? string The query that those keys were pressed on
+local View = {}
+View.__index = View
+
+---@return string
+function View:prompt()
+  return self.telescope:_get_prompt()
+end
+
+---@param row qconnect.Row
+---@return table
+function View:entry(row)
+  local entry = self.by_id[row.id or 0] or { ordinal = "" }
+  entry.value, entry.display = row, row.text
+  if row.id then
+    self.by_id[row.id] = entry
+  end
+  return entry
+end
+
+---@param found qconnect.Rows
+function View:retitle(found)
+  local border = self.telescope.layout.prompt.border
+  local title = ("%s (%s)"):format(self.picker.title, found.loading and "loading…" or found.total)
+  if border and title ~= self.telescope.prompt_title then
+    self.telescope.prompt_title = title
+    border:change_title(title)
+  end
+end
+
+---Telescope's finder.
+---@param prompt string
+---@param emit fun(entry: table): boolean?
+---@param complete fun()
+function View:find(prompt, emit, complete)
+  local query = self.held or prompt
+  -- When the catalog changes under the cursor, the cursor stays with its row.
+  local keep = self.shown == query and not self.loading and self.telescope:get_selection()
+  self.keep = keep or (self.asked == query and not self.shown and self.keep)
+  self.shown, self.asked = nil, query
+  self.searches = self.searches + 1
+  local search = self.searches
+  self.picker.rows(query, function(found)
+    if search ~= self.searches then
+      return
+    end
+    self.entries = {}
+    for index, row in ipairs(found.rows) do
+      self.entries[index] = self:entry(row)
+      if emit(self.entries[index]) then
+        return -- the prompt has changed again
+      end
+    end
+    self:retitle(found)
+    complete()
+    vim.schedule(function()
+      if search == self.searches and vim.api.nvim_buf_is_valid(self.telescope.prompt_bufnr) then
+        self:settle(query, found)
+      end
+    end)
+  end)
+end
+
+---@param query string
+---@param found qconnect.Rows
+function View:settle(query, found)
+  self.shown, self.loading = query, found.loading
+  local kept = self.keep and self.telescope.manager:find_entry(self.keep)
+  if kept then
+    self.telescope:set_selection(self.telescope:get_row(kept))
+  end
+  if found.loading or not self.held then
+    return
+  end
+  local queue = self.queue
+  self.queue, self.held = {}, nil
+  for _, action in ipairs(queue) do
+    if vim.api.nvim_buf_is_valid(self.telescope.prompt_bufnr) then
+      action(true)
+    end
+  end
+  if vim.api.nvim_buf_is_valid(self.telescope.prompt_bufnr) and self:prompt() ~= query then
+    self.telescope:refresh()
+  end
+end
+
+---Acts on the rows of what has been typed, which may mean waiting for them.
+---@param action fun(unseen: boolean)
+function View:when_current(action)
+  local selection = self.telescope:get_selection()
+  local is_waiting = self.loading and not (selection and selection.value.id)
+  if not self.held and self.shown == self:prompt() and not is_waiting then
+    return action(false)
+  end
+  self.held = self.held or self:prompt()
+  table.insert(self.queue, action)
+end
+
+---@param name? string Without one, asks
+function View:accept(name)
+  self:when_current(function(unseen)
+    local chosen = self.telescope:get_multi_selection()
+    if #chosen == 0 and #self.entries > 0 then
+      chosen = { self.telescope:get_selection() }
+    end
+    local ids = {}
+    for _, entry in ipairs(chosen) do
+      if not (unseen and entry.value.unsure) then
+        table.insert(ids, entry.value.id)
+      end
+    end
+    if #ids == 0 then
+      return
+    end
+    self.accepted = true
+    actions.close(self.telescope.prompt_bufnr)
+    if name then
+      return self.picker.finish(name, ids)
+    end
+    vim.schedule(function()
+      require("qconnect.picker.menu")(self.picker, ids)
+    end)
+  end)
+end
+
+---@param map fun(modes: string[], key: string, action: fun(), options: table)
+function View:attach(map)
+  local keys = require("qconnect.config").get("picker_keys")
+  local function bind(key, name, label)
+    if type(key) == "string" then
+      map({ "i", "n" }, key, function()
+        self:accept(name)
+      end, { desc = label })
+    end
+  end
+  -- Enter is ours, not select_default, which would save a typed password in Telescope's history.
+  local first = self.picker.actions[1]
+  bind("<CR>", first.name, first.label)
+  for _, action in ipairs(self.picker.actions) do
+    bind(keys[action.name], action.name, action.label)
+  end
+  bind(keys.menu, nil, "Menu of actions")
+  action_set.select:replace(function()
+    self:accept(first.name)
+  end)
+  action_set.shift_selection:replace(function(_, change)
+    self:when_current(function()
+      self.telescope:move_selection(change)
+    end)
+  end)
+  actions.toggle_selection:replace(function()
+    self:when_current(function()
+      self.telescope:toggle_selection(self.telescope:get_selection_row())
+    end)
+  end)
+end
+
+---@return table
+function View:previewer()
+  local previews = 0
+  return previewers.new_buffer_previewer({
+    title = "Preview",
+    get_buffer_by_name = function()
+      return "qconnect"
+    end,
+    define_preview = function(previewer, entry)
+      local buffer = previewer.state.bufnr
+      previews = previews + 1
+      local preview = previews
+      local function fill(lines)
+        if preview == previews and vim.api.nvim_buf_is_valid(buffer) then
+          vim.api.nvim_buf_set_lines(buffer, 0, -1, false, lines)
+          if vim.bo[buffer].syntax ~= "q" then
+            vim.bo[buffer].syntax = "q"
+          end
+        end
+      end
+      if not entry.value.id then
+        return fill({})
+      end
+      self.picker.lines(entry.value.id, self.asked, fill)
+    end,
+  })
+end
+
+function View:paint()
+  local results = self.telescope.results_bufnr
+  require("qconnect.paint").attach(results, function(row)
+    local entry = self.entries[self.telescope:get_index(row)]
+    local line = entry and vim.api.nvim_buf_get_lines(results, row, row + 1, false)[1]
+    if line and vim.endswith(line, entry.display) then
+      return entry.value.spans, #line - #entry.display
+    end
+  end)
+end
+
+---@param picker qconnect.Picker
+return function(picker)
+  local view =
+    setmetatable({ picker = picker, entries = {}, by_id = {}, queue = {}, searches = 0 }, View)
+  local finder = setmetatable({ close = function() end }, {
+    __call = function(_, ...)
+      view:find(...)
+    end,
+  })
+  local configured = require("telescope._extensions")._config.qconnect
+  local options = vim.tbl_deep_extend("force", {}, configured or {}, picker.telescope or {})
+  view.telescope = require("telescope.pickers").new(options, {
+    prompt_title = picker.title .. " (loading…)",
+    results_title = false,
+    default_text = picker.query,
+    finder = finder,
+    sorter = require("telescope.sorters").empty(),
+    previewer = picker.preview and view:previewer() or nil,
+    selection_strategy = "reset",
+    file_ignore_patterns = {},
+    cache_picker = false,
+    -- A row with its reasons needs about 100 columns.
+    layout_strategy = vim.o.columns < 190 and "vertical" or "horizontal",
+    layout_config = { width = 0.94, vertical = { preview_cutoff = 20, preview_height = 0.35 } },
+    attach_mappings = function(_, map)
+      view:attach(map)
+      return true
+    end,
+  })
+  view.telescope:find()
+  view:paint()
+  vim.api.nvim_create_autocmd("BufWipeout", {
+    buffer = view.telescope.prompt_bufnr,
+    callback = function()
+      if not view.accepted then
+        picker.finish()
+      end
+    end,
+  })
+  picker.refresh = function()
+    view.telescope:refresh()
+  end
+  picker.close = function()
+    pcall(actions.close, view.telescope.prompt_bufnr)
+  end
+end

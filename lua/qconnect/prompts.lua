@@ -1,0 +1,73 @@
+-- Messages to the user, and the host's questions.
+local M = {}
+
+---@param message string
+---@param level? integer
+function M.notify(message, level)
+  vim.schedule(function()
+    vim.notify("qconnect: " .. message, level)
+  end)
+end
+
+---@param text string
+function M.progress(text)
+  if not vim.fn.mode():find("^[cr]") then
+    vim.api.nvim_echo({ { text } }, false, {})
+  end
+end
+
+---@param text string
+function M.yank(text)
+  vim.fn.setreg('"', text)
+  for _, name in ipairs(vim.opt.clipboard:get()) do
+    pcall(vim.fn.setreg, name == "unnamed" and "*" or "+", text)
+  end
+end
+
+---@type table<string, fun(question: string, answer: fun(value: any), items: string[])>
+local ask = {}
+
+function ask.input(question, answer)
+  vim.ui.input({ prompt = question .. ": " }, answer)
+end
+
+-- Never vim.ui.input, which plugins turn into buffers with undo and history.
+function ask.secret(question, answer)
+  local typed = vim.fn.inputsecret({ prompt = question .. ": ", cancelreturn = vim.NIL })
+  vim.cmd("redraw | echo ''")
+  answer(typed)
+end
+
+function ask.choose(question, answer, items)
+  vim.ui.select(items, { prompt = question .. ":" }, function(_, index)
+    answer(index)
+  end)
+end
+
+function ask.confirm(question, answer)
+  local yes = vim.fn.confirm(question, "&Yes\n&No", 2) == 1
+  vim.cmd.redraw()
+  answer(yes or nil)
+end
+
+---Always answers once, with nil for Esc or Ctrl-C.
+---@param kind "input"|"secret"|"choose"|"confirm"
+---@param question string
+---@param items string[]
+function M.ask(kind, question, items)
+  local answered = false
+  local function answer(value)
+    if not answered then
+      answered = true
+      require("qconnect.host").notify("answer", { value = value })
+    end
+  end
+  vim.schedule(function()
+    vim.cmd.redraw()
+    if not pcall(ask[kind], question, answer, items) then
+      answer(nil)
+    end
+  end)
+end
+
+return M

@@ -1,0 +1,203 @@
+-- Takes text from the editor for the host to split and send, and shows how that went.
+local host = require("qconnect.host")
+
+local M = {}
+
+local diagnostics = vim.api.nvim_create_namespace("qconnect")
+
+---@param last integer
+---@return string
+local function lines_to(last)
+  return table.concat(vim.api.nvim_buf_get_lines(0, 0, last, false), "\n")
+end
+
+---@param line integer
+---@param lines? string[] The text that starts on `line`; without, the statement there
+---@return table
+local function from_buffer(line, lines)
+  return {
+    buffer = vim.api.nvim_get_current_buf(),
+    filetype = vim.bo.filetype,
+    latin1 = vim.bo.fileencoding == "latin1",
+    line = line,
+    context = lines_to(lines and line - 1 or -1),
+    text = lines and table.concat(lines, "\n"),
+  }
+end
+
+---@param request table
+---@param count integer 0 for the active session, 2 or 16 to pick and log in anew, else to pick
+---@param full? boolean Open the whole value
+local function send(request, count, full)
+  local was_running = host.is_running()
+  if not host.start() then
+    return
+  end
+  request.full, request.ask = full, count == 2 or count == 16
+  local active = require("qconnect.sessions").active()
+  if count == 0 and (active or (was_running and host.wait("has_target", {}))) then
+    return host.notify("send", request)
+  end
+  require("qconnect.picker").open("send", "", {}, function(picker)
+    request.picker = picker
+    host.notify("send", request)
+  end)
+end
+
+---@param full? boolean
+function M.statement(full)
+  send(from_buffer(vim.fn.line(".")), vim.v.count, full)
+end
+
+---The cursor moves before the next key is read, so holding the key down repeats no statement.
+function M.step()
+  local request, count = from_buffer(vim.fn.line(".")), vim.v.count
+  local next_line, err = host.wait("next_statement", request)
+  if err then
+    return
+  end
+  if next_line == 0 then
+    -- After the last statement there is nowhere to step to.
+    local here = { vim.b.changedtick, vim.fn.line(".") }
+    if vim.deep_equal(vim.b.qconnect_stepped, here) then
+      return require("qconnect.prompts").notify("that was the last statement")
+    end
+    vim.b.qconnect_stepped = here
+  else
+    vim.b.qconnect_stepped = nil
+    vim.api.nvim_win_set_cursor(0, { next_line, 0 })
+  end
+  send(request, count)
+end
+
+function M.line()
+  send(from_buffer(vim.fn.line("."), { vim.api.nvim_get_current_line() }), vim.v.count)
+end
+
+---A dotted name such as .an.vwap counts as one word.
+function M.word()
+  local at_cursor = ([[[[:alnum:]_.]*\%%%dc[[:alnum:]_.]\+]]):format(vim.fn.col("."))
+  local word = vim.fn.matchstr(vim.api.nvim_get_current_line(), at_cursor)
+  send(from_buffer(vim.fn.line("."), { word }), vim.v.count)
+end
+
+function M.buffer()
+  send(from_buffer(1, { lines_to(-1) }), vim.v.count)
+end
+
+---@param full? boolean
+function M.selection(full)
+  local count, mode = vim.v.count, vim.fn.mode()
+  local from, to = vim.fn.getpos("v"), vim.fn.getpos(".")
+  local first, last = math.min(from[2], to[2]), math.max(from[2], to[2])
+  local lines = vim.fn.getregion(from, to, { type = mode })
+  if mode == "\22" and vim.fn.winsaveview().curswant == vim.v.maxcol then
+    -- After `$` a block runs to the end of each line, which getregion() does not know.
+    local left = math.min(vim.fn.virtcol("v", true)[1], vim.fn.virtcol(".", true)[1])
+    lines = vim.tbl_map(function(line)
+      return vim.fn.matchstr(line, ([[\%%>%dv.*]]):format(left - 1))
+    end, vim.fn.getline(first, last))
+  end
+  vim.cmd("normal! \27")
+  send(from_buffer(first, lines), count, full)
+end
+
+---@type { count: integer, view: table }?
+local armed
+
+function M.operator()
+  armed = { count = vim.v.count, view = vim.fn.winsaveview() }
+  vim.o.operatorfunc = "v:lua.require'qconnect.send'.motion"
+  vim.api.nvim_create_autocmd("SafeState", {
+    once = true,
+    callback = function()
+      armed = nil
+    end,
+  })
+end
+
+---@param kind "char"|"line"|"block"
+function M.motion(kind)
+  local pressed = armed
+  armed = nil
+  if not pressed then
+    return require("qconnect.prompts").notify(". does not send code again", vim.log.levels.WARN)
+  end
+  local from, to = vim.fn.getpos("'["), vim.fn.getpos("']")
+  local mode = ({ char = "v", line = "V", block = "\22" })[kind]
+  local lines = vim.fn.getregion(from, to, { type = mode, exclusive = false })
+  vim.fn.winrestview(pressed.view)
+  send(from_buffer(from[2], lines), pressed.count)
+end
+
+---:QSend and :QResult.
+---@param given table
+---@param full boolean
+function M.command(given, full)
+  local request = { text = given.args }
+  if given.args ~= "" and given.range > 0 then
+    return require("qconnect.prompts").notify(
+      "give a range or text, not both",
+      vim.log.levels.ERROR
+    )
+  elseif given.args == "" then
+    request =
+      from_buffer(given.line1, given.range > 0 and vim.fn.getline(given.line1, given.line2) or nil)
+  end
+  send(request, given.bang and 1 or 0, full)
+end
+
+---By buffer, the sessions of the sends that have not finished.
+---@type table<integer, integer[]>
+local running = {}
+local GIVE_UP = "Give up waiting for q"
+
+---Ctrl-C is mapped only while a send is out, since a map takes away its power to interrupt.
+---@param buffer integer
+local function update_ctrl_c(buffer)
+  vim.api.nvim_buf_call(buffer, function()
+    local current = vim.fn.maparg("<C-c>", "n", false, true)
+    if running[buffer] and vim.tbl_isempty(current) then
+      vim.keymap.set("n", "<C-c>", function()
+        host.notify("give_up", { ids = running[buffer] })
+      end, { buffer = buffer, desc = GIVE_UP })
+    elseif not running[buffer] and current.desc == GIVE_UP then
+      vim.keymap.del("n", "<C-c>", { buffer = buffer })
+    end
+  end)
+end
+
+---@param session integer
+---@param buffer integer|false
+---@param show boolean
+function M.started(session, buffer, show)
+  if show then
+    require("qconnect.terminal").show(session, false)
+  end
+  if buffer and vim.api.nvim_buf_is_valid(buffer) then
+    vim.diagnostic.reset(diagnostics, buffer)
+    running[buffer] = running[buffer] or {}
+    table.insert(running[buffer], session)
+    update_ctrl_c(buffer)
+  end
+end
+
+---@param session integer
+---@param buffer integer
+---@param failure { line: integer, message: string }|false
+function M.finished(session, buffer, failure)
+  local sessions = running[buffer] or {}
+  table.remove(sessions, vim.fn.index(sessions, session) + 1)
+  running[buffer] = sessions[1] and sessions
+  if not vim.api.nvim_buf_is_loaded(buffer) then
+    return
+  end
+  update_ctrl_c(buffer)
+  if failure then
+    local line = math.min(failure.line, vim.api.nvim_buf_line_count(buffer))
+    local diagnostic = { lnum = line - 1, col = 0, message = failure.message, source = "q" }
+    vim.diagnostic.set(diagnostics, buffer, { diagnostic })
+  end
+end
+
+return M

@@ -1,0 +1,89 @@
+-- What the host has said of its sessions, for status lines and winbars.
+local M = {}
+
+---@class qconnect.Session
+---@field id integer
+---@field name string
+---@field address string
+---@field user? string
+---@field env string
+---@field highlight string The winbar's highlight group
+---@field protocol? "ipc"|"plain"|"qcon"
+---@field state "connecting"|"ready"|"busy"|"dead"|"closed"
+---@field active boolean
+---@field buffer? integer
+
+---@type qconnect.Session[]
+M.all = {}
+
+---Each session's buffer, by its id.
+---@type table<integer, integer>
+M.buffers = {}
+
+---@return qconnect.Session?
+function M.active()
+  return vim.tbl_filter(function(session)
+    return session.active
+  end, M.all)[1]
+end
+
+---@param buffer integer
+---@return qconnect.Session?
+function M.in_buffer(buffer)
+  return vim.tbl_filter(function(session)
+    return session.buffer == buffer
+  end, M.all)[1]
+end
+
+---@param session qconnect.Session
+---@return string
+function M.summary(session)
+  return session.name .. (session.user and " " .. session.user or "") .. " " .. session.state
+end
+
+---@param session qconnect.Session
+local function set_winbar(session)
+  if session.buffer and vim.api.nvim_buf_is_valid(session.buffer) then
+    local group = session.state == "dead" and "QConnectDead" or session.highlight
+    local text = M.summary(session) .. (session.active and " (active)" or "")
+    vim.b[session.buffer].qconnect_winbar = ("%%#%s# %%<%s%%="):format(
+      group,
+      (text:gsub("%%", "%%%%"))
+    )
+  end
+end
+
+---@param sessions qconnect.Session[]
+function M.update(sessions)
+  M.all = sessions
+  for _, session in ipairs(sessions) do
+    session.buffer = M.buffers[session.id]
+    set_winbar(session)
+  end
+  vim.cmd("redrawstatus!")
+end
+
+---@param event string
+---@param data { session: qconnect.Session }
+function M.announce(event, data)
+  data.session.buffer = M.buffers[data.session.id]
+  vim.api.nvim_exec_autocmds("User", { pattern = event, data = data, modeline = false })
+end
+
+---The host has gone. The buffers stay to be read, and give up their names.
+function M.orphan()
+  local sessions = M.all
+  for _, session in ipairs(sessions) do
+    session.state, session.active = "dead", false
+    set_winbar(session)
+  end
+  if next(M.buffers) then
+    require("qconnect.terminal").orphan()
+  end
+  M.update({})
+  for _, session in ipairs(sessions) do
+    M.announce("QConnectDisconnected", { session = session })
+  end
+end
+
+return M

@@ -1,0 +1,73 @@
+if vim.g.loaded_qconnect then
+  return
+end
+vim.g.loaded_qconnect = true
+
+local supported = vim.fn.has("nvim-0.10.4") == 1
+
+---@param name string
+---@param attributes table
+local function command(name, attributes)
+  attributes.nargs = "*"
+  vim.api.nvim_create_user_command(name, function(given)
+    if not supported then
+      local advice = "qconnect needs Neovim 0.10.4 or later: please upgrade Neovim"
+      return vim.notify(advice, vim.log.levels.ERROR)
+    end
+    require("qconnect.commands")[name](given)
+  end, attributes)
+end
+
+---@param start string
+---@param line string
+---@param cursor integer
+---@return string[]
+local function complete(start, line, cursor)
+  return supported and require("qconnect.commands").complete(start, line:sub(1, cursor)) or {}
+end
+
+-- With -count, the digits that start an address would be taken for the count.
+command(
+  "QConnect",
+  { bang = true, range = 0, addr = "other", complete = complete, desc = "Pick a q process" }
+)
+command("QSend", { bang = true, range = true, desc = "Send q code" })
+command("QCreds", { complete = complete, desc = "Manage q passwords" })
+command("QSession", { bang = true, complete = complete, desc = "Manage q sessions" })
+command("QCatalog", { complete = complete, desc = "Manage the catalog of q processes" })
+command("QResult", { bang = true, range = true, complete = complete, desc = "Open a whole result" })
+command("QHistory", { desc = "Pick a past q statement" })
+
+if not supported then
+  return
+end
+
+---@param mode string
+---@param name string
+---@param call string
+---@param keys? string
+local function plug(mode, name, call, keys)
+  local rhs = ("<Cmd>lua require('qconnect.send').%s<CR>%s"):format(call, keys or "")
+  vim.api.nvim_set_keymap(mode, ("<Plug>(qconnect-%s)"):format(name), rhs, { noremap = true })
+end
+
+plug("n", "send", "statement()")
+plug("x", "send", "selection()")
+plug("n", "operator", "operator()", "g@")
+plug("x", "operator", "selection()")
+plug("n", "line", "line()")
+plug("n", "word", "word()")
+plug("n", "buffer", "buffer()")
+plug("n", "step", "step()")
+plug("n", "result", "statement(true)")
+plug("x", "result", "selection(true)")
+
+-- The ftplugins cover q and k. Any other file type has to be named in the options.
+vim.api.nvim_create_autocmd("FileType", {
+  group = vim.api.nvim_create_augroup("qconnect.keymaps", {}),
+  callback = function(event)
+    if vim.g.qconnect or package.loaded["qconnect.config"] then
+      require("qconnect.keymaps").attach(event.buf)
+    end
+  end,
+})

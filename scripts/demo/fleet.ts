@@ -1,0 +1,79 @@
+// The demo's servers: real q processes if there is a q, and otherwise stand-ins.
+import { Type } from "../../src/kdb/value.ts";
+import { atom, longs, symbols, table, vector } from "../../test/support/encode.ts";
+import { qOnPath, realQ } from "../../test/support/real-q.ts";
+import { standIn } from "../../test/support/stand-in.ts";
+
+const TRADE = {
+  sym: ["AAPL", "MSFT", "AAPL", "IBM"],
+  price: [187.5, 402.1, 187.75, 161.2],
+  size: [100, 250, 50, 400],
+};
+const FLEET = [
+  { service: "TAQ.HDB", env: "prod", region: "nam", functions: { eod: "{[d] d}" } },
+  { service: "TAQ.HDB", env: "uat", region: "nam", functions: { eod: "{[d] d}" } },
+  { service: "TAQ.RDB", env: "prod", region: "emea", functions: { upd: "{[t;x] t insert x}" } },
+  {
+    service: "ANALYTICS",
+    env: "dev",
+    region: "emea",
+    functions: { vwap: "{[p;s] s wavg p}", slippage: "{[p;m] p-m}" },
+  },
+  {
+    service: "RISK",
+    env: "prod",
+    region: "apac",
+    functions: { exposure: "{[p;s] sum p*s}" },
+    login: true,
+  },
+];
+
+const q = process.env.Q ?? qOnPath();
+
+function start(name: string, functions: Record<string, string>, login?: boolean) {
+  if (!q) {
+    const names = {
+      whoami: atom(Type.symbol, `${name} (a stand-in, not q)`),
+      trade: table({
+        sym: symbols(TRADE.sym),
+        price: vector(Type.float, TRADE.price),
+        size: longs(TRADE.size),
+      }),
+      ...Object.fromEntries(
+        Object.entries(functions).map(([key, source]) => [key, { kind: "lambda", source }]),
+      ),
+    };
+    return standIn({ names, logins: login ? ["demo:demo"] : undefined });
+  }
+  const script = [
+    `whoami:\`${name}`,
+    `trade:([] sym:\`${TRADE.sym.join("`")}; price:${TRADE.price.join(" ")}; size:${TRADE.size.join(" ")})`,
+    ...Object.entries(functions).map(([key, source]) => `${key}:${source}`),
+    login ? '.z.pw:{[user;password] ("demo"~raze string user)&password~"demo"}' : "",
+  ];
+  return realQ(script.join("\n"), q);
+}
+
+export async function startFleet() {
+  const servers = [];
+  const catalog = [];
+  const stop = () => Promise.all(servers.map((server) => server.stop()));
+  try {
+    for (const { login, ...entry } of FLEET) {
+      servers.push(
+        await start(`${entry.service}.${entry.env}.${entry.region}`, entry.functions, login),
+      );
+      const tablescolumns = { trade: Object.keys(TRADE) };
+      catalog.push({
+        address: servers.at(-1).address,
+        ...entry,
+        tablescolumns,
+        variables: ["whoami"],
+      });
+    }
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+  return { catalog, stop, isReal: q !== undefined };
+}

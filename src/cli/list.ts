@@ -1,0 +1,30 @@
+import { catalogEntry } from "../catalog/instance.ts";
+import { noCatalog } from "../catalog/sources.ts";
+import { columnCells } from "../commands/fleet.ts";
+import { MISS_LABELS } from "../search/index.ts";
+import { reasons } from "../search/reasons.ts";
+import type { Workspace } from "../sessions/workspace.ts";
+import { visibleLine } from "../text/visible.ts";
+import { align } from "../text/width.ts";
+import { printData, printLines } from "./frontend.ts";
+
+export async function list(
+  { catalog, options, prompts }: Workspace,
+  words: string[],
+  flags: { json?: boolean; limit?: number },
+) {
+  await catalog.load();
+  if (catalog.index.instances.length === 0) prompts.warn(noCatalog(options));
+  const { hits } = await catalog.index.search(words.join(" "), flags.limit);
+  if (flags.json) {
+    const entries = hits.map(({ instance, miss, matches }) =>
+      JSON.stringify({ ...catalogEntry(instance), matches: reasons(matches()), miss }),
+    );
+    return printData(`[${entries.join(",\n")}]\n`);
+  }
+  const rows = hits.map(({ instance, miss, matches }) => [
+    ...columnCells(instance, options.columns),
+    visibleLine([...(miss ? [MISS_LABELS[miss]] : []), ...reasons(matches(3))].join(" ")),
+  ]);
+  printLines(align(rows).map((line) => line.trimEnd()));
+}

@@ -1,0 +1,150 @@
+import { Command, Option } from "commander";
+import { version } from "../../package.json";
+import { catalogText } from "../catalog/instance.ts";
+import { joinPairs, repeatable } from "../commands/creds-export.ts";
+import { defineCreds, wholeNumber } from "../commands/creds.ts";
+import {
+  checkStatus,
+  scanFleet,
+  scanReport,
+  statusReport,
+  statusSummary,
+} from "../commands/fleet.ts";
+import type { Frontend } from "../commands/frontend.ts";
+import { maskPasswords } from "../kdb/address.ts";
+import { PROTOCOLS } from "../kdb/link.ts";
+import { FORMATS } from "../results/export.ts";
+import { Workspace } from "../sessions/workspace.ts";
+import { messageOf } from "../text/phrases.ts";
+import { readOptions } from "../user/options.ts";
+import { expandPath } from "../user/paths.ts";
+import { runConsole } from "./console.ts";
+import { printData, printLines, shellFrontend } from "./frontend.ts";
+import { list } from "./list.ts";
+import { send, type LoginFlags, type SendFlags } from "./send.ts";
+import { say, ttyPrompts } from "./tty.ts";
+
+const args = process.argv.slice(2);
+// As in qcon, an address may hold a password. This takes it out of `ps`.
+if (args.some((arg) => maskPasswords(`:${arg}`) !== `:${arg}`)) process.title = "qconnect";
+
+const program = new Command("qconnect")
+  .description("Find a kdb+/q process, log in and send it code.")
+  .version(version)
+  .configureHelp({ showGlobalOptions: true })
+  .configureOutput({ outputError: (text, write) => write(maskPasswords(text)) })
+  .option("-y, --yes", "agree to every confirmation")
+  .option("--catalog <path>", "a catalog file or folder (repeatable)", repeatable)
+  .option("--catalog-command <command>", "a program that prints a catalog")
+  .option("--default-port <port>", "the port of an address that has none", Number)
+  .option("--connect-timeout <seconds>", "the time limit for connecting", Number)
+  .option("--max-reply-mib <size>", "the largest reply to accept", Number)
+  .option("--password-storage <kind>", "pass or none")
+  .option("--pass-prefix <folder>", "where in pass the passwords are")
+  .option("--stores <dir>", "a pass store (repeatable)", repeatable)
+  .option("--pinentry <kind>", "prompt or system")
+  .option("--password-command <command>", "a program that prints a password")
+  .option("--no-scan-on-connect", "do not scan the console's server")
+  .option("--no-history", "keep no history");
+
+/** Each of the flags above but --yes is the option of the same name. */
+function context(): [Workspace, Frontend] {
+  const { yes, ...flags } = program.opts();
+  const snakeCase = (name: string) =>
+    name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+  const { options, problems } = readOptions(
+    Object.fromEntries(Object.entries(flags).map(([name, value]) => [snakeCase(name), value])),
+  );
+  if (problems.length > 0) throw new Error(problems.join("\n"));
+  const prompts = ttyPrompts(yes === true);
+  return [new Workspace(options, prompts), shellFrontend(prompts)];
+}
+
+const failUnless = (ok: boolean) => void (process.exitCode = ok ? 0 : 1);
+
+const connecting = (name: string, description: string) =>
+  program
+    .command(name)
+    .description(description)
+    .argument("<target...>", "an address, or words that are each part of a name")
+    .addOption(new Option("-p, --protocol <name>", "in place of the catalog's").choices(PROTOCOLS))
+    .option("-u, --user <name>", "log in as this user");
+
+program
+  .command("list [words...]")
+  .description("search the catalog, best first")
+  .option("--json", "print JSON")
+  .option("--limit <n>", "at most this many", wholeNumber)
+  .action((words: string[], flags: { json?: boolean; limit?: number }) =>
+    list(context()[0], words, flags),
+  );
+
+connecting("console", "a console like qcon's").action(
+  async (target: string[], flags: LoginFlags) => {
+    process.exitCode = await runConsole(context()[0], target, flags);
+  },
+);
+
+connecting("send", "run code and print the results")
+  .option("-e, --eval <text>", "the code", repeatable)
+  .option("-f, --file <file>", "a script, or - for standard input", repeatable)
+  .option("--all", "run it on every instance that matches")
+  .addOption(new Option("--format <format>", "print the last result whole").choices(FORMATS))
+  .option("--raw", "do not escape cells that look like formulas")
+  .option("--timeout <seconds>", "give up waiting after this long", wholeNumber)
+  .action(async (target: string[], flags: SendFlags) =>
+    failUnless(await send(context()[0], target, flags)),
+  );
+
+program
+  .command("status [target...]")
+  .description("show which instances are up")
+  .option("--json", "print JSON")
+  .action(async (words: string[], { json }: { json?: boolean }) => {
+    const [workspace, frontend] = context();
+    const findings = await checkStatus(workspace, frontend, words);
+    const entries = findings.map(({ instance, ...health }) => ({ ...instance.fields, ...health }));
+    if (json) printData(`${JSON.stringify(entries)}\n`);
+    else printLines(statusReport(findings, workspace.options.columns));
+    say(statusSummary(findings));
+    failUnless(findings.every(({ state }) => state === "up"));
+  });
+
+program
+  .command("scan [target...]")
+  .description("ask instances for their tables, functions and variables")
+  .option("--json", "print them as a catalog")
+  .action(async (words: string[], { json }: { json?: boolean }) => {
+    const [workspace, frontend] = context();
+    const findings = await scanFleet(workspace, frontend, words);
+    // An instance that was down keeps what is known of it, so that a team's catalog loses nothing.
+    if (json)
+      printData(catalogText(findings.map(({ instance, schema }) => ({ ...instance, ...schema }))));
+    say(scanReport(findings).join("\n"));
+    failUnless(findings.every(({ cause }) => cause === undefined));
+  });
+
+program
+  .command("import <file>")
+  .description("turn a qStudio, VS Code, TorQ or CSV server list into a catalog")
+  .option("-o, --output <file>", "write it here")
+  .action(async (file: string, { output }: { output?: string }) => {
+    const { importFile } = await import("../commands/import.ts");
+    const text = await importFile(context()[0], expandPath(file), output && expandPath(output));
+    if (output === undefined) printData(text);
+  });
+
+defineCreds(program.command("creds").description("manage passwords"), context);
+
+// The reader has gone, as after `| head`.
+process.stdout.on("error", () => process.exit(process.exitCode ?? 141));
+try {
+  await program.parseAsync(joinPairs(args), { from: "user" });
+} catch (error) {
+  say(`qconnect: ${messageOf(error)}`);
+  process.exitCode = 1;
+}
+// A name look-up that has outlived its time limit would keep Node running.
+process.stdout.write("", () =>
+  process.stderr.write("", () => setTimeout(() => process.exit(), 200).unref()),
+);

@@ -1,0 +1,146 @@
+import { buffer } from "node:stream/consumers";
+import { type Instance } from "../catalog/instance.ts";
+import { onlyTarget, targets } from "../catalog/targets.ts";
+import { count, asTable } from "../kdb/value.ts";
+import type { Protocol } from "../kdb/link.ts";
+import { asK, endNotice, splitScript, type Statement } from "../kdb/script.ts";
+import { exportValue, type Format } from "../results/export.ts";
+import { confirmList, FanOut, groupedAnswers } from "../sessions/fan-out.ts";
+import type { Result } from "../sessions/result.ts";
+import { Session } from "../sessions/session.ts";
+import type { Workspace } from "../sessions/workspace.ts";
+import { decodeText } from "../text/encoding.ts";
+import { counted } from "../text/phrases.ts";
+import { visible } from "../text/visible.ts";
+import { readText } from "../user/files.ts";
+import { printData, printLines } from "./frontend.ts";
+import { say } from "./tty.ts";
+
+/** How long a fan-out's answers are held back for grouping while others are still out. */
+const GROUPING_MS = 1500;
+
+export interface LoginFlags {
+  protocol?: Protocol;
+  user?: string;
+}
+
+export interface SendFlags extends LoginFlags {
+  eval?: string[];
+  file?: string[];
+  all?: boolean;
+  format?: Format;
+  raw?: boolean;
+  timeout?: number;
+}
+
+/** The instances that the arguments name, with the flags applied. */
+export async function resolve(
+  { catalog, options }: Workspace,
+  args: string[],
+  { protocol, user }: LoginFlags,
+) {
+  await catalog.load();
+  return targets(args, catalog.index, options.default_port).map((instance): Instance => {
+    const { address } = instance;
+    const isAnother = user !== undefined && user !== address.user;
+    return {
+      ...instance,
+      protocol: protocol ?? instance.protocol,
+      address: isAnother ? { ...address, user, password: undefined } : address,
+    };
+  });
+}
+
+async function readStatements({
+  eval: texts = [],
+  file: files = [],
+}: SendFlags): Promise<Statement[]> {
+  if (texts.length + files.length !== 1) throw new Error("give one -e TEXT or one -f FILE");
+  const [file] = files;
+  const source =
+    file === "-"
+      ? await decodeText(await buffer(process.stdin))
+      : file === undefined
+        ? texts[0]!
+        : await readText(file);
+  const script = splitScript(source);
+  if (script.end && (script.end.mark !== "\\" || script.statements.length === 0))
+    say(endNotice(script.end));
+  if (script.statements.length === 0) throw new Error("there is no statement to send");
+  return /\.k$/i.test(file ?? "") ? script.statements.map(asK) : script.statements;
+}
+
+/** Runs `work`, calling `giveUp` on Ctrl-C or after the flag's time. */
+async function interruptible<T>(
+  work: Promise<T>,
+  { timeout }: SendFlags,
+  giveUp: () => void,
+): Promise<T> {
+  const timer = timeout ? setTimeout(giveUp, timeout * 1000) : undefined;
+  process.once("SIGINT", giveUp);
+  return work.finally(() => {
+    clearTimeout(timer);
+    process.off("SIGINT", giveUp);
+  });
+}
+
+async function sendToAll(
+  workspace: Workspace,
+  found: Instance[],
+  statements: Statement[],
+  flags: SendFlags,
+) {
+  if (flags.format) throw new Error("--format takes one instance, and cannot go with --all");
+  const fanOut = new FanOut(
+    workspace,
+    await confirmList(workspace, found, statements),
+    statements,
+    () => undefined,
+  );
+  let printed = 0;
+  const flush = () =>
+    printLines(groupedAnswers(fanOut.answers.slice(printed, (printed = fanOut.answers.length))));
+  const timer = setInterval(() => {
+    if (printed === fanOut.answers.length) return;
+    flush();
+    say(`Waiting for ${counted(fanOut.waiting.length, "instance")}; Ctrl-C gives up`);
+  }, GROUPING_MS);
+  await interruptible(fanOut.done, flags, () => fanOut.giveUp());
+  clearInterval(timer);
+  flush();
+  return fanOut.answers.every((answer) => answer.ok);
+}
+
+function printValue({ value, totalRows }: Result, format: Format, raw?: boolean): void {
+  if (!value) throw new Error("the server sent text, not a value");
+  const table = asTable(value);
+  if (table && count(table) < (totalRows ?? 0))
+    throw new Error(`the server sent ${count(table)} of ${totalRows} rows`);
+  printData(exportValue(value, format, raw));
+}
+
+/** Whether everything ran without an error. */
+export async function send(
+  workspace: Workspace,
+  args: string[],
+  flags: SendFlags,
+): Promise<boolean> {
+  const statements = await readStatements(flags);
+  const found = await resolve(workspace, args, flags);
+  if (flags.all) return sendToAll(workspace, found, statements, flags);
+  const session = new Session(workspace, onlyTarget(found, "add words, or pass --all"));
+  session.on("notice", say);
+  session.on("message", (text) => say(`async: ${text.trimEnd()}`));
+  session.on("result", ({ outcome, text, statement }) => {
+    if (outcome !== "ok")
+      say((flags.file ? `${flags.file[0]}:${statement.line}: ` : "") + text.trimEnd());
+    else if (!flags.format) process.stdout.write(visible(text));
+  });
+  const sent = session.send(statements, { rows: flags.format && Infinity });
+  const results = await interruptible(sent, flags, () => session.abandon()).finally(() =>
+    session.close(),
+  );
+  const ok = results.length === statements.length && results.at(-1)!.outcome === "ok";
+  if (ok && flags.format) printValue(results.at(-1)!, flags.format, flags.raw);
+  return ok;
+}

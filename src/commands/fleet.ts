@@ -1,0 +1,69 @@
+// Status and scan, as both entries offer them.
+import { field, label, type Instance } from "../catalog/instance.ts";
+import { targets } from "../catalog/targets.ts";
+import { scanAll, statusOf, type Finding, type Round } from "../sessions/survey.ts";
+import type { Workspace } from "../sessions/workspace.ts";
+import { counted, duration } from "../text/phrases.ts";
+import { visibleLine } from "../text/visible.ts";
+import { align } from "../text/width.ts";
+import { noCatalog } from "../catalog/sources.ts";
+import type { Frontend } from "./frontend.ts";
+
+/** With no words, the whole catalog. */
+async function chosen(
+  { catalog, options }: Workspace,
+  words: string[],
+): Promise<readonly Instance[]> {
+  await catalog.load();
+  if (words.length > 0) return targets(words, catalog.index, options.default_port);
+  if (catalog.index.instances.length === 0) throw new Error(noCatalog(options));
+  return catalog.index.instances;
+}
+
+const survey =
+  (run: typeof statusOf, doing: string) =>
+  async (
+    workspace: Workspace,
+    frontend: Frontend,
+    words: string[],
+    known?: Round["known"],
+  ): Promise<Finding[]> => {
+    const progress = (done: number, total: number) =>
+      frontend.progress(`${doing} ${done} of ${total}`);
+    return run(workspace, await chosen(workspace, words), { known, progress }).finally(() =>
+      frontend.progress(""),
+    );
+  };
+
+export const checkStatus = survey(statusOf, "Checked");
+export const scanFleet = survey(scanAll, "Scanned");
+
+export const columnCells = (instance: Instance, columns: string[]): string[] =>
+  columns.map((name) => visibleLine(field(instance, name)));
+
+export function statusReport(findings: Finding[], columns: string[]): string[] {
+  const rows = findings.map(({ instance, state, ms, cause = "" }) => [
+    state,
+    ms === undefined ? "" : duration(ms),
+    ...columnCells(instance, columns),
+    visibleLine(cause),
+  ]);
+  return align(rows).map((line) => line.trimEnd());
+}
+
+export const statusSummary = (findings: Finding[]): string =>
+  ["up", "needs-login", "down"]
+    .map((state) => `${findings.filter((each) => each.state === state).length} ${state}`)
+    .join(", ");
+
+/** The summary, then a line for each instance that was not scanned. */
+export function scanReport(findings: Finding[]): string[] {
+  const failed = findings.filter((each) => each.cause !== undefined);
+  const lines = failed.map(({ instance, state, cause }) =>
+    visibleLine(`${state === "up" ? "failed" : state}: ${label(instance)}: ${cause}`),
+  );
+  return [
+    `Scanned ${findings.length - failed.length} of ${counted(findings.length, "instance")}`,
+    ...lines.sort(),
+  ];
+}

@@ -1,0 +1,67 @@
+import { homedir } from "node:os";
+import { join } from "node:path";
+import type { Address } from "../kdb/address.ts";
+import type { Options } from "../user/options.ts";
+import { expandPath } from "../user/paths.ts";
+import { runProgram } from "../user/program.ts";
+import { MemoryStore } from "./memory.ts";
+import { NO_PASS, PassStore } from "./pass.ts";
+import { checkName, checkUser, type Entry, type Store } from "./store.ts";
+
+type Settings = Pick<Options, "stores" | "password_storage" | "pass_prefix" | "pinentry">;
+
+/** The user's stores as one. */
+export class Keyring {
+  constructor(
+    private readonly settings: Settings,
+    private readonly memory = new MemoryStore(),
+  ) {}
+
+  withStores(stores: string[]): Keyring {
+    return new Keyring({ ...this.settings, stores }, this.memory);
+  }
+
+  get prefix(): string {
+    return this.settings.pass_prefix;
+  }
+
+  private get passStores(): PassStore[] {
+    const usual = process.env.PASSWORD_STORE_DIR || join(homedir(), ".password-store");
+    const folders = this.settings.stores?.length ? this.settings.stores : [usual];
+    return folders.map((folder) => new PassStore(expandPath(folder), this.settings.pinentry));
+  }
+
+  /** New entries go to the first. */
+  get stores(): Store[] {
+    const { passStores } = this;
+    const hasStore = () => passStores.some((store) => store.isInitialised(this.prefix));
+    const storage = this.settings.password_storage ?? (hasStore() ? "pass" : "none");
+    return storage === "pass" ? passStores : [this.memory];
+  }
+
+  /** Throws if pass is wanted and cannot be used. */
+  async check(): Promise<void> {
+    if (this.settings.password_storage === "none") return;
+    if ((await runProgram(["pass", "version"])).missing) throw new Error(NO_PASS);
+    const absent = this.passStores.find((store) => !store.isInitialised(this.prefix));
+    if (absent)
+      throw new Error(`there is no password store at ${absent.place}: run pass init GPG-ID`);
+  }
+
+  /** Store by store, each in the order of its names. */
+  async entries(folder: string, deep = true): Promise<Entry[]> {
+    const inStore = async (store: Store) =>
+      (await store.list(folder, deep)).map((name) => ({ store, name }));
+    return (await Promise.all(this.stores.map(inStore))).flat();
+  }
+
+  async find(name: string): Promise<Entry | undefined> {
+    const folder = checkName(name).slice(0, Math.max(name.lastIndexOf("/"), 0));
+    return (await this.entries(folder, false)).find((entry) => entry.name === name);
+  }
+
+  /** helm-q's name for a user's password at an address. */
+  nameFor({ spelling }: Address, user: string): string {
+    return checkName(`${this.prefix}/${spelling}/${checkUser(user)}`);
+  }
+}

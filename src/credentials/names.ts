@@ -1,0 +1,33 @@
+// Finding entries by name, as qpass does.
+import picomatch from "picomatch";
+import { hasLettersInOrder } from "../search/fit.ts";
+import type { Entry } from "./store.ts";
+
+const having =
+  (test: (name: string, word: string) => boolean) => (entries: Entry[], words: string[]) =>
+    entries.filter(({ name }) =>
+      words.every((word) => test(name.toLowerCase(), word.toLowerCase())),
+    );
+
+export const withSubstrings = having((name, word) => name.includes(word));
+
+/** Entries with every word as a substring; failing that, with each word's letters in order. */
+export function searchNames(entries: Entry[], words: string[]): Entry[] {
+  const exact = withSubstrings(entries, words);
+  return exact.length > 0 ? exact : having(hasLettersInOrder)(entries, words);
+}
+
+/** As in a shell's `case`, `*` also matches a slash. */
+export function excluding<T extends Entry>(entries: T[], globs: string[]): T[] {
+  if (globs.length === 0) return entries;
+  const isExcluded = picomatch(globs, { bash: true, dot: true, nocase: true });
+  return entries.filter(({ name }) => !isExcluded(name));
+}
+
+export function pattern(source: string): RegExp {
+  try {
+    return new RegExp(source, "i");
+  } catch (error) {
+    throw new Error(`${source} is not a regular expression`, { cause: error });
+  }
+}

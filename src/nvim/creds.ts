@@ -1,0 +1,66 @@
+// :QCreds.
+import { Command, CommanderError } from "commander";
+import type { Instance } from "../catalog/instance.ts";
+import { isAddress } from "../catalog/targets.ts";
+import { joinPairs } from "../commands/creds-export.ts";
+import { defineCreds, runCreds } from "../commands/creds.ts";
+import { maskPasswords } from "../kdb/address.ts";
+import { forgetPassword } from "./connect.ts";
+import { editorFrontend, subjectOf } from "./frontend.ts";
+import type { Host } from "./host.ts";
+
+export { saveEdit } from "./frontend.ts";
+
+function command(host: Host, folder?: string): Command {
+  const writeOut = (text: string) =>
+    host.editor.tell("report", "show", "help", text.split("\n"), true);
+  const creds = new Command(":QCreds")
+    .exitOverride()
+    .configureOutput({ writeOut, writeErr: () => {} });
+  return defineCreds(creds.helpCommand(false), () => [
+    host.workspace,
+    editorFrontend(host, folder),
+  ]);
+}
+
+export async function creds(host: Host, args: string[], folder: string): Promise<void> {
+  for (const arg of args) if (isAddress(arg)) forgetPassword(host, arg);
+  const parser = command(host, folder);
+  if (!parser.commands.some((each) => each.name() === args[0])) {
+    throw new Error(
+      `:QCreds takes one of ${parser.commands.map((each) => each.name()).join(", ")}`,
+    );
+  }
+  await host.loadCatalog();
+  try {
+    await parser.parseAsync(joinPairs(args), { from: "user" });
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    if (error.exitCode !== 0)
+      throw new Error(maskPasswords(error.message.replace(/^error: /, "")), { cause: error });
+  }
+}
+
+/** A password action from the instance picker. */
+export async function credsFor(host: Host, action: string, instances: Instance[]): Promise<void> {
+  for (const instance of instances) {
+    await runCreds(action, subjectOf(host, instance), host.workspace, editorFrontend(host));
+  }
+}
+
+/** What can follow `args`: an action, its flags, or an entry's name. */
+export async function credsCompletions(
+  host: Host,
+  args: string[],
+  start: string,
+): Promise<string[]> {
+  const { commands } = command(host);
+  if (args.length === 0) return commands.map((each) => each.name());
+  if (start.startsWith("-"))
+    return commands.find((each) => each.name() === args[0])?.options.map(({ long }) => long!) ?? [];
+  const { keyring } = host.workspace;
+  const entries = await keyring.entries(
+    args.includes("--all") || args.includes("-a") ? "" : keyring.prefix,
+  );
+  return [...host.views.sessions.all, ...entries].map(({ name }) => name);
+}

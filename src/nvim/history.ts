@@ -1,0 +1,82 @@
+// :QHistory.
+import { instanceFrom } from "../catalog/entry.ts";
+import { identity, label } from "../catalog/instance.ts";
+import { splitScript } from "../kdb/script.ts";
+import type { Past } from "../sessions/history.ts";
+import { excerpt } from "../sessions/result.ts";
+import { duration } from "../text/phrases.ts";
+import { visibleLine, visibleLines } from "../text/visible.ts";
+import { align } from "../text/width.ts";
+import type { Host } from "./host.ts";
+import { MAX_ROWS, type Source } from "./pickers.ts";
+import type { Sender } from "./send.ts";
+
+const localTime = ({ time }: Past) => new Date(time).toLocaleString("sv").slice(0, 16);
+
+function source(history: Promise<Past[]>): Source<Past> {
+  const searchable = history.then((all) =>
+    all.map((past, at) => ({
+      past,
+      key: `${at}`,
+      text: `${label(past)} ${past.outcome} ${past.text}`.toLowerCase(),
+    })),
+  );
+  return {
+    async rows(query) {
+      const words = query.toLowerCase().split(/\s+/);
+      const found = (await searchable).filter(({ text }) =>
+        words.every((word) => text.includes(word)),
+      );
+      const shown = found.slice(0, MAX_ROWS);
+      const cells = shown.map(({ past }) =>
+        [localTime(past), label(past), past.outcome, duration(past.ms), excerpt(past.text)].map(
+          visibleLine,
+        ),
+      );
+      const lines = align(cells);
+      return {
+        total: found.length,
+        rows: shown.map(({ past, key }, at) => ({ value: past, key, text: lines[at]!.trimEnd() })),
+      };
+    },
+    preview: (past) =>
+      visibleLines(
+        `/ ${label(past)}${past.user ? ` as ${past.user}` : ""}\n${past.namespace ? `\\d ${past.namespace}\n` : ""}${past.text}`,
+      ),
+  };
+}
+
+async function resend(host: Host, sender: Sender, past: Past): Promise<void> {
+  if (past.altered) {
+    const why = past.altered === "masked" ? "its password masked" : "only its start";
+    throw new Error(
+      `this statement was stored with ${why}, so it cannot be sent again; yank it instead`,
+    );
+  }
+  await host.loadCatalog();
+  const { catalog, options } = host.workspace;
+  const { sessions } = host.views;
+  const key = identity(past);
+  const open = sessions.withKey(key)?.session;
+  const listed = open?.instance ?? catalog.index.instances.find((each) => identity(each) === key);
+  const instance = listed ?? instanceFrom(past.fields, options.default_port);
+  const user = open?.credentials.user;
+  const where = `${label(instance)}${user ? ` as ${user}` : ""}${past.namespace ? ` in ${past.namespace}` : ""}`;
+  await host.prompts.confirm(`Send "${excerpt(past.text)}" again to ${where}?`);
+  const { statements } = splitScript(past.text, { namespace: past.namespace });
+  await sender.deliver(await sessions.connect(instance), statements);
+}
+
+export async function browseHistory(host: Host, sender: Sender, picker: number): Promise<void> {
+  if (!host.workspace.options.history) {
+    host.editor.tell("picker", "close", picker);
+    throw new Error("the history is turned off (option history)");
+  }
+  const { action, values } = await host.pickers.serve(
+    picker,
+    source(host.workspace.history.read()),
+  );
+  if (action === "yank")
+    return host.editor.tell("prompts", "yank", values.map(({ text }) => text).join("\n"));
+  for (const past of values) await resend(host, sender, past);
+}

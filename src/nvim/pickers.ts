@@ -1,0 +1,118 @@
+// The host's side of a picker: Lua shows rows and knows them only by number.
+import type { Span } from "../results/grid.ts";
+import { Cancelled } from "../user/prompts.ts";
+import type { Editor } from "./editor.ts";
+
+/** Telescope shows no more. */
+export const MAX_ROWS = 250;
+
+export interface Row<T> {
+  /** Undefined for a line of explanation. */
+  value?: T;
+  /** The same for the same thing, whatever the query, so that selections last. */
+  key: string;
+  text: string;
+  spans?: Span[];
+  /** It may not be what was typed, so an Enter pressed before it was shown must not choose it. */
+  unsure?: boolean;
+}
+
+export interface Rows<T> {
+  rows: Row<T>[];
+  total: number;
+  loading?: boolean;
+}
+
+export interface Source<T> {
+  rows(query: string, signal: AbortSignal): Rows<T> | Promise<Rows<T>>;
+  preview?(value: T, query: string): string[];
+}
+
+export interface Picked<T> {
+  action: string;
+  values: [T, ...T[]];
+}
+
+interface Open {
+  source: Source<unknown>;
+  numbers: Map<string, number>;
+  /** What each number was when it was last shown. */
+  values: Map<number, unknown>;
+  search: AbortController;
+  finish(picked?: Picked<unknown>): void;
+}
+
+export class Pickers {
+  private readonly open = new Map<number, Open>();
+  private lastOwn = 0;
+
+  constructor(private readonly editor: Editor) {}
+
+  /** Fills a picker that Lua has opened. */
+  serve<T>(picker: number, source: Source<T>): Promise<Picked<T>> {
+    return new Promise((resolve, reject) => {
+      const finish = (picked?: Picked<unknown>) =>
+        picked ? resolve(picked as Picked<T>) : reject(new Cancelled());
+      this.open.set(picker, {
+        source,
+        numbers: new Map(),
+        values: new Map(),
+        search: new AbortController(),
+        finish,
+      });
+    });
+  }
+
+  /** Opens a picker of one of the kinds in picker/init.lua. Lua numbers its own upwards. */
+  pick<T>(kind: string, query: string, source: Source<T>): Promise<Picked<T>> {
+    const picker = --this.lastOwn;
+    this.editor.tell("picker", "open", kind, query, { id: picker });
+    return this.serve(picker, source);
+  }
+
+  refresh(): void {
+    for (const picker of this.open.keys()) this.editor.tell("picker", "refresh", picker);
+  }
+
+  readonly methods = {
+    /** Gives nothing if a newer query has overtaken this one. */
+    picker_rows: async ({ picker, query }: { picker: number; query: string }) => {
+      const open = this.open.get(picker);
+      if (!open) return undefined;
+      open.search.abort();
+      const { signal } = (open.search = new AbortController());
+      let found: Rows<unknown>;
+      try {
+        found = await open.source.rows(query, signal);
+      } catch (error) {
+        if (signal.aborted) return undefined;
+        throw error;
+      }
+      const seen = new Map<string, number>();
+      const rows = found.rows.map(({ value, key, text, spans, unsure }) => {
+        if (value === undefined) return { text };
+        const repeats = seen.get(key) ?? 0;
+        seen.set(key, repeats + 1);
+        const unique = repeats > 0 ? `${key}\0${repeats}` : key;
+        const id = open.numbers.get(unique) ?? open.numbers.size + 1;
+        open.numbers.set(unique, id);
+        open.values.set(id, value);
+        return { id, text, spans, unsure };
+      });
+      return { ...found, rows };
+    },
+
+    picker_preview: ({ picker, id, query }: { picker: number; id: number; query: string }) => {
+      const open = this.open.get(picker);
+      return open?.source.preview?.(open.values.get(id), query) ?? [];
+    },
+
+    picker_done: ({ picker, action, ids }: { picker: number; action?: string; ids?: number[] }) => {
+      const open = this.open.get(picker);
+      this.open.delete(picker);
+      open?.search.abort();
+      const values = ids?.map((id) => open?.values.get(id)) as Picked<unknown>["values"];
+      open?.finish(action ? { action, values } : undefined);
+    },
+  };
+}

@@ -1,0 +1,57 @@
+// Which statements a send from the editor means.
+import { asK, endNotice, splitScript, type Statement } from "../kdb/script.ts";
+import { latin1AsWindows1252 } from "../text/encoding.ts";
+
+export interface Selection {
+  /** The whole buffer, for the statement at `line`; or, with `text`, the lines above `line`. */
+  context?: string;
+  line?: number;
+  text?: string;
+  filetype?: string;
+  /** Neovim read the file as Latin-1, which is what it makes of Windows-1252. */
+  latin1?: boolean;
+}
+
+function atCursor(source: string, line: number): Statement {
+  const { statements, switches, end } = splitScript(source);
+  const isHere = (statement: Statement) => statement.line <= line && line <= statement.lastLine;
+  const statement = statements.find(isHere);
+  if (statement) return statement;
+  if (switches.some(isHere))
+    throw new Error("\\d is not sent: each statement below it runs in its namespace by itself");
+  if (end && line >= end.line)
+    throw new Error(`${endNotice(end)} Select the code below it to send it anyway.`);
+  throw new Error("there is no statement under the cursor");
+}
+
+function selected(
+  { context = "", line = 1, text = "" }: Selection,
+  warn: (message: string) => void,
+) {
+  const script = splitScript(text, { line, namespace: splitScript(context).namespace });
+  const { statements, switches, end } = script;
+  if (statements.length === 0) {
+    if (end) throw new Error(endNotice(end));
+    throw new Error(
+      switches.length > 0
+        ? "\\d alone is not sent: it applies to the statements below it"
+        : "there is no statement to send",
+    );
+  }
+  if (end) warn(endNotice(end));
+  return statements;
+}
+
+export function statementsOf(selection: Selection, warn: (message: string) => void): Statement[] {
+  const { context = "", line = 1, text, filetype, latin1 } = selection;
+  const mend = latin1 ? latin1AsWindows1252 : String;
+  const statements =
+    text === undefined
+      ? [atCursor(mend(context), line)]
+      : selected({ ...selection, text: mend(text) }, warn);
+  return filetype === "k" ? statements.map(asK) : statements;
+}
+
+/** The first line of the statement after the one at `line`; 0 if there is none. */
+export const nextStatement = ({ context = "", line = 1 }: Selection): number =>
+  splitScript(context).statements.find((statement) => statement.line > line)?.line ?? 0;

@@ -1,0 +1,181 @@
+// Sessions as terminal buffers.
+import { Writable } from "node:stream";
+import { field, identity, type Instance } from "../catalog/instance.ts";
+import type { Credentials } from "../kdb/link.ts";
+import { Console } from "../sessions/console.ts";
+import { programOpener, type StartTerminal } from "../sessions/program.ts";
+import type { Result } from "../sessions/result.ts";
+import { Session } from "../sessions/session.ts";
+import { sessionName, Sessions } from "../sessions/sessions.ts";
+import { scanInBackground } from "../sessions/survey.ts";
+import type { Workspace } from "../sessions/workspace.ts";
+import { visibleLine } from "../text/visible.ts";
+import type { Editor } from "./editor.ts";
+
+export interface View {
+  readonly id: number;
+  /** Empty until the login has succeeded. */
+  name: string;
+  readonly session: Session;
+  /** There is none with `qcon_program`. */
+  console?: Console;
+  screen?: Screen;
+}
+
+/** What readline takes for a tty. What is written in one go reaches the editor in one call. */
+class Screen extends Writable {
+  columns = 80;
+  private pending = "";
+
+  constructor(private readonly draw: (text: string) => void) {
+    super({ decodeStrings: false });
+  }
+
+  override _write(text: string, _encoding: string, done: () => void): void {
+    if (this.pending === "") queueMicrotask(() => this.flush());
+    this.pending += text;
+    done();
+  }
+
+  private flush(): void {
+    // A terminal buffer has no tty driver to turn a line feed into a new line.
+    if (this.pending !== "") this.draw(this.pending.replace(/\r*\n/g, "\r\n"));
+    this.pending = "";
+  }
+}
+
+function envGroup(env: string): string {
+  if (/^(prod|prd|live|dr\b)/i.test(env)) return "QConnectProd";
+  return /^(uat|qa|stag|test|pre-?prod)/i.test(env) ? "QConnectTest" : "QConnectOther";
+}
+
+/** A result as Lua's callbacks and autocommands get it. */
+export const resultData = ({ statement, text, error, outcome, ms }: Result) => ({
+  statement: statement.text,
+  line: statement.line,
+  text,
+  error,
+  outcome,
+  ms,
+});
+
+export class Views {
+  readonly sessions = new Sessions<View>(
+    (instance, ask) => this.open(instance, ask),
+    () => this.publish(),
+  );
+  last?: { result: Result; name: string };
+  private readonly byId = new Map<number, View>();
+  private readonly jobs = new Map<number, Parameters<StartTerminal>[1]>();
+  private lastId = 0;
+
+  constructor(
+    private readonly editor: Editor,
+    private readonly workspace: Workspace,
+  ) {}
+
+  get(id: number | undefined): View | undefined {
+    return id === undefined ? undefined : this.byId.get(id);
+  }
+
+  credentials = (instance: Instance): Credentials | undefined =>
+    this.sessions.withKey(identity(instance))?.session.credentials;
+
+  /** A session as Lua sees it. */
+  describe(view: View) {
+    const { instance, credentials, state, link } = view.session;
+    const env = field(instance, "env");
+    return {
+      id: view.id,
+      name: view.name,
+      address: instance.address.shown,
+      user: credentials.user && visibleLine(credentials.user),
+      env: visibleLine(env),
+      highlight: envGroup(env),
+      protocol: link?.protocol,
+      state,
+      active: view === this.sessions.active,
+    };
+  }
+
+  private publish(): void {
+    this.editor.tell(
+      "sessions",
+      "update",
+      this.sessions.all.map((view) => this.describe(view)),
+    );
+  }
+
+  private christen(view: View): string {
+    const isTaken = (name: string) => [...this.byId.values()].some((other) => other.name === name);
+    return (view.name ||= sessionName(view.session.instance, this.workspace.options, isTaken));
+  }
+
+  private async open(instance: Instance, ask: boolean): Promise<View> {
+    const { editor, workspace } = this;
+    const program = workspace.options.qcon_program;
+    const open =
+      program && programOpener(program, (command, events) => this.startJob(view, command, events));
+    const view: View = {
+      id: ++this.lastId,
+      name: "",
+      session: new Session(workspace, instance, { open }),
+    };
+    const { id, session } = view;
+    this.byId.set(id, view);
+    try {
+      await session.connect({ ask });
+      if (!program) {
+        await editor.call("terminal", "open", id, this.christen(view));
+        view.screen = new Screen((text) => editor.tell("terminal", "write", id, text));
+        view.console = new Console(workspace, session, view.screen);
+      }
+    } catch (error) {
+      session.close();
+      this.remove(id);
+      throw error;
+    }
+    const announce = (event: string, data = {}) =>
+      editor.tell("sessions", "announce", event, { session: this.describe(view), ...data });
+    session.on("connect", () => announce("QConnectConnected"));
+    session.on("disconnect", () => announce("QConnectDisconnected"));
+    session.on("state", (state) => state === "closed" && this.remove(id));
+    if (program) session.on("notice", (text) => editor.notify("warn", `${view.name}: ${text}`));
+    session.on("result", (result) => {
+      this.last = { result, name: view.name };
+      setImmediate(announce, "QConnectResult", resultData(result)); // after the console has drawn it
+    });
+    setImmediate(announce, "QConnectConnected"); // after it has become the active one
+    scanInBackground(workspace, session);
+    return view;
+  }
+
+  private remove(id: number): void {
+    this.byId.delete(id);
+    this.editor.tell("terminal", "close", id);
+  }
+
+  private async startJob(view: View, command: string[], events: Parameters<StartTerminal>[1]) {
+    const job = ++this.lastId;
+    this.jobs.set(job, events);
+    await this.editor.call("terminal", "run", view.id, this.christen(view), job, command);
+    return {
+      write: (text: string) => this.editor.tell("terminal", "type", job, text),
+      kill: () => this.editor.tell("terminal", "stop", job),
+    };
+  }
+
+  readonly methods = {
+    keys: ({ id, keys, columns }: { id: number; keys: string; columns: number }) => {
+      const view = this.get(id);
+      if (view?.screen) view.screen.columns = columns;
+      view?.console?.type(keys);
+    },
+    wiped: ({ id }: { id: number }) => this.get(id)?.session.close(),
+    job_output: ({ job, text }: { job: number; text: string }) => this.jobs.get(job)?.output(text),
+    job_exit: ({ job }: { job: number }) => {
+      this.jobs.get(job)?.exit();
+      this.jobs.delete(job);
+    },
+  };
+}

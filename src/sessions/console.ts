@@ -1,0 +1,149 @@
+import type { Writable } from "node:stream";
+import { identity } from "../catalog/instance.ts";
+import { maskPasswords } from "../kdb/address.ts";
+import { splitScript, type Statement } from "../kdb/script.ts";
+import { counted, messageOf } from "../text/phrases.ts";
+import { visible, visibleLine } from "../text/visible.ts";
+import { Cancelled } from "../user/prompts.ts";
+import { completions, lastName } from "./completion.ts";
+import { LineEditor } from "./line-editor.ts";
+import type { Result } from "./result.ts";
+import type { Session } from "./session.ts";
+import type { Workspace } from "./workspace.ts";
+
+const ECHOED_LINES = 30;
+const ECHOED_CHARACTERS = 4000;
+/** A terminal buffer takes seconds over a megabyte, and keeps only its end. */
+const SHOWN_CHARACTERS = 200_000;
+const RECALLED = 500;
+const [RED, YELLOW] = [31, 33];
+
+function paragraph(text: string, colour?: number): string {
+  const cut =
+    text.length > SHOWN_CHARACTERS ? `\n.. ${counted(text.length, "character")} in all` : "";
+  const body = visible(text.slice(0, SHOWN_CHARACTERS) + cut).replace(/\n$/, "");
+  return colour ? `\x1b[${colour}m${body}\x1b[0m\n` : `${body}\n`;
+}
+
+/** Reads lines typed at a console, following `\d` from one to the next. */
+export class LineReader {
+  namespace?: string;
+
+  constructor(private readonly session: Session) {}
+
+  read(text: string): { statements: Statement[]; quits: boolean; notice?: string } {
+    const { statements, switches, namespace, end } = splitScript(text, {
+      namespace: this.namespace,
+    });
+    const quits = end?.mark === "\\\\";
+    const { link } = this.session;
+    const objection = namespace && switches[0] && link?.objection({ ...switches[0], namespace });
+    if (objection) return { statements: [], quits, notice: `Nothing was sent: ${objection}` };
+    this.namespace = namespace === "." ? undefined : namespace;
+    return { statements, quits, notice: end && !quits ? "A lone \\ is never sent." : undefined };
+  }
+}
+
+/** qcon's console over a session, on a tty or in a terminal buffer. */
+export class Console {
+  private readonly editor: LineEditor;
+  private readonly reader: LineReader;
+  private ticker?: NodeJS.Timeout;
+
+  constructor(
+    workspace: Workspace,
+    private readonly session: Session,
+    output: Writable,
+  ) {
+    this.reader = new LineReader(session);
+    this.editor = new LineEditor(output, {
+      submit: (text) => this.submit(text),
+      interrupt: () => session.interrupt(),
+      end: () => session.close(),
+      complete(line) {
+        const typed = lastName(line);
+        const found = completions(workspace.catalog.scanned(session.instance), typed);
+        return [found.map(({ word }) => word), typed];
+      },
+    });
+    session.on("start", (statement, { typed }) => this.started(statement, typed));
+    session.on("result", (result) => this.finished(result));
+    session.on("notice", (text) => this.say(text));
+    session.on("message", (text) => this.editor.print(paragraph(`async: ${text}`, YELLOW)));
+    session.on("state", (state) => state === "closed" && this.editor.close());
+    this.editor.setPrompt(this.prompt());
+    if (session.link?.notice) this.say(session.link.notice);
+    void this.recall(workspace);
+  }
+
+  type(keys: string): void {
+    this.editor.type(keys);
+  }
+
+  say(text: string): void {
+    this.editor.print(paragraph(text, YELLOW));
+  }
+
+  private prompt(namespace = this.reader.namespace): string {
+    const { spelling, port } = this.session.instance.address;
+    const place = /:\d+$/.test(spelling)
+      ? spelling
+      : `${spelling === `${port}` ? "" : spelling}:${port}`;
+    return visibleLine(`${place}${namespace && namespace !== "." ? ` ${namespace}` : ""}>`);
+  }
+
+  /** A statement from another namespace, or with its password masked, would not mean the same. */
+  private async recall({ history }: Workspace): Promise<void> {
+    const opened = new Date().toISOString();
+    const key = identity(this.session.instance);
+    const lines = (await history.read())
+      .filter((past) => past.time < opened && !past.altered && (past.namespace ?? ".") === ".")
+      .filter((past) => identity(past) === key)
+      .slice(0, RECALLED)
+      .map((past) => splitScript(past.text).statements[0]?.folded ?? "");
+    this.editor.history.push(...new Set(lines.filter((line) => line === visibleLine(line))));
+  }
+
+  private submit(text: string): void {
+    const { statements, quits, notice } = this.reader.read(text);
+    this.editor.setPrompt(this.prompt());
+    if (notice) this.say(notice);
+    const sent =
+      statements.length > 0 ? this.session.send(statements, { typed: true }) : Promise.resolve();
+    sent
+      .catch((error: unknown) =>
+        this.say(error instanceof Cancelled ? "Nothing was sent." : messageOf(error)),
+      )
+      .finally(() => quits && this.session.close());
+  }
+
+  private started({ text, folded, namespace }: Statement, typed?: boolean): void {
+    if (!typed) {
+      const start = text.slice(0, ECHOED_CHARACTERS).split("\n", ECHOED_LINES).join("\n");
+      const echo =
+        start === text ? maskPasswords(text) : `${maskPasswords(`${start}"`).slice(0, -1)} ..`;
+      this.editor.print(paragraph(this.prompt(namespace ?? ".") + echo));
+      const { history } = this.editor;
+      const recallable =
+        start === text && (namespace ?? ".") === "." && folded === visibleLine(folded);
+      if (recallable && history[0] !== folded)
+        history.length = Math.min(history.unshift(folded), RECALLED);
+    }
+    let seconds = 0;
+    clearInterval(this.ticker);
+    this.ticker = setInterval(
+      () =>
+        this.editor.setPrompt(
+          `\x1b[${YELLOW}m[${++seconds} s; Ctrl-C gives up]\x1b[0m ${this.prompt()}`,
+        ),
+      1000,
+    );
+  }
+
+  private finished({ text, outcome, ms }: Result): void {
+    clearInterval(this.ticker);
+    if (ms >= 900) this.editor.setPrompt(this.prompt());
+    if (text !== "") this.editor.print(paragraph(text, outcome === "ok" ? undefined : RED));
+    if (ms >= 1000 && outcome !== "unknown") this.say(`(${(ms / 1000).toFixed(1)} s)`);
+  }
+}

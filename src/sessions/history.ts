@@ -1,0 +1,111 @@
+// Past statements, one JSON object to a line. Appending lets editors share the file without a lock.
+import { appendFileSync, mkdirSync, statSync } from "node:fs";
+import { readFile, rename } from "node:fs/promises";
+import { join } from "node:path";
+import * as z from "zod/mini";
+import type { Instance } from "../catalog/instance.ts";
+import { maskPasswords } from "../kdb/address.ts";
+import { fileProblem } from "../user/files.ts";
+import type { Options } from "../user/options.ts";
+import { stateFolder } from "../user/paths.ts";
+import type { Result } from "./result.ts";
+
+/** A full file becomes the older one, so the two hold at most twice this. */
+const FILE_BYTES = 2 * 2 ** 20;
+const STATEMENT_CHARACTERS = 64 * 1024;
+
+const RECORD = z.object({
+  version: z.literal(1),
+  time: z.string(),
+  /** The instance's fields. */
+  fields: z.record(z.string(), z.union([z.string(), z.number(), z.boolean()])),
+  user: z.optional(z.string()),
+  namespace: z.optional(z.string().check(z.regex(/^\.[\w.]*$/))),
+  text: z.string(),
+  /** The text is not what was sent, and must not be sent again. */
+  altered: z.optional(z.enum(["masked", "cut"])),
+  ms: z.number(),
+  outcome: z.enum(["ok", "error", "unknown"]),
+});
+export type Past = z.infer<typeof RECORD>;
+
+const paths = () =>
+  ["history.1.jsonl", "history.jsonl"].map((name) => join(stateFolder(), name)) as [string, string];
+
+function parseLine(line: string): Past[] {
+  try {
+    return line === "" ? [] : [RECORD.parse(JSON.parse(line))];
+  } catch {
+    return []; // torn by a crash, or a later version's
+  }
+}
+
+export class History {
+  private warned = false;
+  private rotating?: Promise<void>;
+
+  constructor(
+    private readonly options: Pick<Options, "history">,
+    private readonly warn: (message: string) => void,
+  ) {}
+
+  record(
+    { fields }: Instance,
+    user: string | undefined,
+    { statement, startedAt, ms, outcome }: Result,
+  ): void {
+    if (!this.options.history) return;
+    const isCut = statement.text.length > STATEMENT_CHARACTERS;
+    const text = isCut ? `${statement.text.slice(0, 1000)}"` : statement.text;
+    const masked = maskPasswords(text);
+    const past: Past = {
+      version: 1,
+      time: new Date(startedAt).toISOString(),
+      fields,
+      user,
+      namespace: statement.namespace,
+      text: isCut ? masked.slice(0, -1) : masked,
+      altered: isCut ? "cut" : masked === text ? undefined : "masked",
+      ms: Number(ms.toFixed(1)),
+      outcome,
+    };
+    const [, current] = paths();
+    try {
+      mkdirSync(stateFolder(), { recursive: true, mode: 0o700 });
+      // The leading line break sets this record apart from one that a crash left unfinished.
+      appendFileSync(current, `\n${JSON.stringify(past)}`, { mode: 0o600 });
+      if (isFull(current))
+        this.rotating ??= this.rotate().finally(() => (this.rotating = undefined));
+    } catch (error) {
+      if (!this.warned) this.warn(`cannot write the history to ${current}: ${fileProblem(error)}`);
+      this.warned = true;
+    }
+  }
+
+  /** Locked, since a second rename would put an almost empty file over the full one. */
+  private async rotate(): Promise<void> {
+    const [older, current] = paths();
+    try {
+      const { default: lockfile } = await import("proper-lockfile");
+      const release = await lockfile.lock(current, { realpath: false, onCompromised: () => {} });
+      try {
+        if (isFull(current)) await rename(current, older);
+      } finally {
+        await release();
+      }
+    } catch {
+      // Another editor is at it; if not, the next record tries again.
+    }
+  }
+
+  /** Newest first. */
+  async read(): Promise<Past[]> {
+    if (!this.options.history) return [];
+    await this.rotating;
+    const texts = await Promise.all(paths().map((path) => readFile(path, "utf8").catch(() => "")));
+    return texts.join("\n").split("\n").flatMap(parseLine).reverse();
+  }
+}
+
+const isFull = (path: string) =>
+  (statSync(path, { throwIfNoEntry: false })?.size ?? 0) > FILE_BYTES;

@@ -1,0 +1,113 @@
+// A prompt with line editing, above which text can be printed at any time.
+import { createInterface, type Interface } from "node:readline";
+import { PassThrough, type Writable } from "node:stream";
+import { visible } from "../text/visible.ts";
+
+const [PASTE_START, PASTE_END] = ["\x1b[200~", "\x1b[201~"];
+const HISTORY_SIZE = 1000;
+
+export interface Handlers {
+  /** A typed line, or several pasted ones once Enter has followed them. */
+  submit(text: string): void;
+  /** Ctrl-C; false if there was nothing to interrupt. */
+  interrupt(): boolean;
+  /** Ctrl-D on an empty line. */
+  end(): void;
+  complete(line: string): [words: string[], typed: string];
+}
+
+export class LineEditor {
+  private readonly input = new PassThrough();
+  private readonly readline: Interface;
+  /** Newest first. readline adds to it. */
+  readonly history: string[] = [];
+  private pasting?: string;
+  /** Pasted lines that wait for Enter: run one by one, half a `delete … where` would be a statement. */
+  private pasted = "";
+  private closed = false;
+
+  constructor(
+    private readonly output: Writable,
+    private readonly handlers: Handlers,
+  ) {
+    this.readline = createInterface({
+      input: this.input,
+      output,
+      terminal: true,
+      history: this.history,
+      historySize: HISTORY_SIZE,
+      completer: (line: string) => handlers.complete(line),
+    });
+    this.readline.on("line", (line) => {
+      const text = this.pasted + line;
+      this.pasted = "";
+      handlers.submit(text);
+      if (!this.closed) this.readline.prompt();
+    });
+    this.readline.on("SIGINT", () => {
+      if (handlers.interrupt()) return;
+      this.pasted = "";
+      this.readline.write(null, { ctrl: true, name: "e" });
+      this.readline.write(null, { ctrl: true, name: "u" });
+    });
+    // Left to itself, readline would suspend the whole host.
+    this.readline.on("SIGTSTP", () => {});
+    this.readline.on("close", () => this.closed || handlers.end());
+    output.write("\x1b[?2004h");
+  }
+
+  type(keys: string): void {
+    if (this.pasting === undefined) {
+      const start = keys.indexOf(PASTE_START);
+      this.press(start < 0 ? keys : keys.slice(0, start));
+      if (start < 0) return;
+      [this.pasting, keys] = ["", keys.slice(start + PASTE_START.length)];
+    }
+    const text = this.pasting + keys;
+    const end = text.indexOf(PASTE_END, this.pasting.length - PASTE_END.length);
+    this.pasting = end < 0 ? text : undefined;
+    if (end < 0) return;
+    this.paste(text.slice(0, end).replace(/\r\n?/g, "\n"));
+    this.type(text.slice(end + PASTE_END.length));
+  }
+
+  private paste(text: string): void {
+    const lastLine = text.lastIndexOf("\n") + 1;
+    if (lastLine > 0) {
+      const { line, cursor } = this.readline;
+      const lines = line.slice(0, cursor) + text.slice(0, lastLine);
+      this.readline.write(null, { ctrl: true, name: "u" });
+      this.pasted += lines;
+      this.print(visible(this.readline.getPrompt() + lines));
+    }
+    this.readline.write(text.slice(lastLine).replace(/[\0-\x1f\x7f]/g, " "));
+  }
+
+  /** One at a time: given several, Node 20's readline loses track of a cursor in mid-line. */
+  private press(keys: string): void {
+    for (const key of keys) this.input.write(key);
+  }
+
+  /** `text` ends in a line break, and may hold colours. */
+  print(text: string): void {
+    if (this.closed) return;
+    const { rows } = this.readline.getCursorPos();
+    // readline redraws from as many rows up as the input took, so leave it that many.
+    const erase = `${rows > 0 ? `\x1b[${rows}A` : ""}\r\x1b[J`;
+    this.output.write(erase + `${text}${"\n".repeat(rows)}`.replaceAll("\n", "\r\n"));
+    this.readline.prompt(true);
+  }
+
+  setPrompt(prompt: string): void {
+    if (this.closed) return;
+    this.readline.setPrompt(prompt);
+    this.readline.prompt(true);
+  }
+
+  close(): void {
+    if (this.closed) return;
+    this.closed = true;
+    this.output.write("\r\x1b[J\x1b[?2004l");
+    this.readline.close();
+  }
+}

@@ -1,0 +1,171 @@
+import { label, type Instance } from "../catalog/instance.ts";
+import { commandPassword } from "../credentials/command.ts";
+import { Lookup } from "../credentials/lookup.ts";
+import { endpoint } from "../kdb/address.ts";
+import { ConnectError } from "../kdb/link.ts";
+import type { Credentials, Dial, Link } from "../kdb/link.ts";
+import { openLink } from "../kdb/open.ts";
+import { messageOf } from "../text/phrases.ts";
+import { CannotAsk, type Prompts } from "../user/prompts.ts";
+import type { Workspace } from "./workspace.ts";
+
+const TYPED_TRIES = 3;
+
+export type Opener = (dial: Dial) => Promise<Link>;
+
+export interface LoginRequest {
+  /** Ask for user and password, whatever is stored. */
+  ask?: boolean;
+  /** What to try first. */
+  known?: Credentials;
+  /** In place of the instance's protocol. */
+  open?: Opener;
+  /** No time limit: the server is known to be busy. */
+  patient?: boolean;
+  signal?: AbortSignal;
+  prompts?: Prompts;
+  lookup?: Lookup;
+}
+
+export interface Login {
+  link: Link;
+  /** For logging in again. A password from `password_command` is left out, as it may expire. */
+  credentials: Credentials;
+}
+
+interface Offer extends Credentials {
+  source?: "typed" | "command";
+}
+
+export async function askUser(question: string, prompts: Prompts): Promise<string> {
+  const user = (await prompts.input(question)).trim();
+  if (user === "") throw new Error("the user cannot be blank");
+  return user;
+}
+
+/** What to try, in order. Each after the first is asked for because the one before was refused. */
+async function* offers(
+  { options }: Workspace,
+  instance: Instance,
+  { ask, known }: LoginRequest,
+  lookup: Lookup,
+  prompts: Prompts,
+): AsyncGenerator<Offer> {
+  const { address } = instance;
+  const given = known?.user === undefined && known?.password === undefined ? address : known;
+  let user = ask ? undefined : given.user;
+  let refused = false;
+  const needUser = async () =>
+    (user ??= await askUser(
+      `${refused ? "Login refused. " : ""}User for ${label(instance)}`,
+      prompts,
+    ));
+  const fromCommand = async () => {
+    if (ask || !options.password_command || user === undefined) return undefined;
+    const password = await commandPassword(options.password_command, address, user);
+    return password === undefined ? undefined : { user, password, source: "command" as const };
+  };
+
+  if (!ask) {
+    const password = given.password ?? (user === address.user ? address.password : undefined);
+    if (password !== undefined) {
+      yield { user, password };
+      refused = true;
+    }
+    const minted = await fromCommand();
+    const stored = minted ? undefined : await lookup.login(address, user, prompts);
+    if (stored) user = stored.user ?? (await needUser());
+    if (minted) yield minted;
+    else if (stored && stored.password !== password) yield { user, password: stored.password };
+    else if (!refused) yield { user };
+    refused = true;
+  }
+  if (user === undefined) {
+    await needUser();
+    refused = false;
+    const minted = await fromCommand();
+    if (minted) {
+      yield minted;
+      refused = true;
+    }
+  }
+  for (let tried = 0; tried < TYPED_TRIES; tried++, refused = true) {
+    const question = `${refused ? "Login refused. " : ""}Password for ${user} at ${label(instance)}`;
+    yield { user, password: await prompts.secret(question), source: "typed" };
+  }
+}
+
+export function dialFor(
+  { options }: Workspace,
+  { address }: Instance,
+  credentials: Credentials,
+): Dial {
+  const { user, password } = credentials;
+  if (/[:\0-\x1f]/.test(user ?? "") || password?.includes("\0")) {
+    throw new Error("a user cannot hold a colon or a control character, nor a password a NUL");
+  }
+  const limits = {
+    timeoutMs: options.connect_timeout * 1000,
+    maxReplyBytes: options.max_reply_mib * 2 ** 20,
+  };
+  return { address, user, password, ...limits };
+}
+
+/** Connects and logs in, asking only when the server has refused the login. */
+export async function login(
+  workspace: Workspace,
+  instance: Instance,
+  request: LoginRequest = {},
+): Promise<Login> {
+  const prompts = request.prompts ?? workspace.prompts;
+  const lookup = request.lookup ?? new Lookup(workspace.keyring, workspace.prompts);
+  const open: Opener =
+    request.open ?? ((dial) => openLink(instance.protocol ?? workspace.options.protocol, dial));
+  const place = endpoint(instance.address);
+  let refusal: ConnectError | undefined;
+  try {
+    for await (const { source, ...credentials } of offers(
+      workspace,
+      instance,
+      request,
+      lookup,
+      prompts,
+    )) {
+      const dial = { ...dialFor(workspace, instance, credentials), signal: request.signal };
+      if (request.patient) dial.timeoutMs = 0;
+      const started = performance.now();
+      let link: Link;
+      try {
+        link = await open(dial);
+      } catch (error) {
+        if (!(error instanceof ConnectError)) throw error;
+        const state = error.failure === "login" ? "needs-login" : "down";
+        const ms = state === "down" ? undefined : performance.now() - started;
+        workspace.health.set(place, { state, ms, cause: error.message });
+        if (state === "down") throw new ConnectError(error.failure, error.message, label(instance));
+        const as = credentials.user === undefined ? "without a user" : `for ${credentials.user}`;
+        refusal = new ConnectError("login", `login refused ${as}`, label(instance));
+        continue;
+      }
+      workspace.health.set(place, { state: "up", ms: performance.now() - started });
+      if (source === "typed") await save(lookup, instance, credentials, prompts);
+      return { link, credentials: source === "command" ? { user: credentials.user } : credentials };
+    }
+  } catch (error) {
+    if (!(error instanceof CannotAsk) || !refusal) throw error;
+  }
+  throw refusal!;
+}
+
+async function save(
+  lookup: Lookup,
+  { address }: Instance,
+  { user, password }: Credentials,
+  prompts: Prompts,
+) {
+  try {
+    await lookup.save(address, user!, password!);
+  } catch (error) {
+    prompts.warn(`The password was accepted but not saved: ${messageOf(error)}`);
+  }
+}

@@ -1,0 +1,70 @@
+import { maskPasswords } from "../kdb/address.ts";
+import { ConnectError, type Link, type Reply } from "../kdb/link.ts";
+import type { Statement } from "../kdb/script.ts";
+import { counted, messageOf } from "../text/phrases.ts";
+import { clip } from "../text/width.ts";
+import type { Prompts } from "../user/prompts.ts";
+
+const MAX_STATEMENT_BYTES = 16 * 2 ** 20;
+
+export interface Result extends Reply {
+  statement: Statement;
+  /** `unknown`: it was sent and no reply was read. */
+  outcome: "ok" | "error" | "unknown";
+  startedAt: number;
+  ms: number;
+}
+
+export const excerpt = (text: string): string =>
+  clip(maskPasswords(text.slice(0, 5000)).replace(/\s+/g, " "), 80);
+
+export const notSent = (count: number, why: string): string =>
+  `${counted(count, "statement")} not sent: ${why}`;
+
+/** Throws unless every statement can be sent, so that a script is never refused halfway. */
+export function vet(link: Link, statements: Statement[], rows?: number): void {
+  for (const statement of statements) {
+    const objection =
+      Buffer.byteLength(statement.text) > MAX_STATEMENT_BYTES
+        ? "it is over the limit of 16 MiB"
+        : link.objection(statement, statement === statements.at(-1) ? rows : undefined);
+    if (objection) throw new Error(`Nothing was sent. Line ${statement.line}: ${objection}`);
+  }
+}
+
+export async function confirmExit(
+  statements: Statement[],
+  where: string,
+  prompts: Prompts,
+): Promise<void> {
+  const exit = statements.find((statement) => statement.exits);
+  if (exit) await prompts.confirm(`"${excerpt(exit.text)}" would end ${where}. Send it?`);
+}
+
+/** Sends one statement, once. `why` explains a link that we closed ourselves. */
+export async function attempt(
+  link: Link,
+  statement: Statement,
+  rows?: number,
+  why?: () => string | undefined,
+): Promise<Result> {
+  const startedAt = Date.now();
+  const started = performance.now();
+  const timed = () => ({ statement, startedAt, ms: performance.now() - started });
+  try {
+    const reply = await link.run(statement, rows);
+    return { ...reply, ...timed(), outcome: reply.error === undefined ? "ok" : "error" };
+  } catch (cause) {
+    if (cause instanceof ConnectError) {
+      const error = `Not sent: ${cause.message}`;
+      return { ...timed(), outcome: "error", error, text: `${error}\n` };
+    }
+    const error = `${why?.() ?? messageOf(cause)}. The statement's outcome is unknown, and it will not be sent again`;
+    return {
+      ...timed(),
+      outcome: "unknown",
+      error,
+      text: `${error.charAt(0).toUpperCase()}${error.slice(1)}.\n`,
+    };
+  }
+}

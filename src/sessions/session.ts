@@ -1,0 +1,199 @@
+import { EventEmitter } from "node:events";
+import { label, type Instance } from "../catalog/instance.ts";
+import type { Credentials, Link } from "../kdb/link.ts";
+import type { Statement } from "../kdb/script.ts";
+import { messageOf } from "../text/phrases.ts";
+import { unattended } from "../user/prompts.ts";
+import { login, type Login, type LoginRequest } from "./login.ts";
+import { attempt, confirmExit, notSent, vet, type Result } from "./result.ts";
+import type { Workspace } from "./workspace.ts";
+
+export type State = "connecting" | "ready" | "busy" | "dead" | "closed";
+
+export interface Sending {
+  /** Fetch the last statement's value, with a table cut to this many rows. */
+  rows?: number;
+  /** The user has already agreed to an `exit`. */
+  confirmed?: boolean;
+  /** The user typed it in the console, which therefore shows it already. */
+  typed?: boolean;
+}
+
+interface Events {
+  state: [State];
+  /** A login succeeded, or the link that it gave has ended. */
+  connect: [];
+  disconnect: [];
+  start: [Statement, Sending];
+  result: [Result];
+  /** Something to tell the user in the console. */
+  notice: [string];
+  /** The server sent this unasked. */
+  message: [string];
+}
+
+const GAVE_UP = "gave up waiting; the server may still be working";
+
+/** A logged-in instance. Sends run in order, and whatever ends the link drops those still queued. */
+export class Session extends EventEmitter<Events> {
+  state: State = "connecting";
+  credentials: Credentials = {};
+  link?: Link;
+  private queue: Promise<unknown> = Promise.resolve();
+  /** Aborted, with the reason, when the link ends: it stands for the sends queued until then. */
+  private era = new AbortController();
+  private connecting?: Promise<void>;
+
+  constructor(
+    private readonly workspace: Workspace,
+    readonly instance: Instance,
+    private readonly defaults: LoginRequest = {},
+  ) {
+    super();
+  }
+
+  private enter(state: State): void {
+    if (this.state === "closed" || this.state === state) return;
+    this.state = state;
+    this.emit("state", state);
+  }
+
+  private adopt({ link, credentials }: Login): void {
+    this.link = link;
+    this.credentials = credentials;
+    link.onLost = (reason) => {
+      if (this.link !== link) return;
+      const wasBusy = this.state === "busy";
+      this.drop(reason);
+      if (!wasBusy) this.emit("notice", `Disconnected: ${reason}. The next statement reconnects.`);
+    };
+    link.onMessage = (text) => this.emit("message", text);
+    this.enter("ready");
+    this.emit("connect");
+    if (link.notice) this.emit("notice", link.notice);
+  }
+
+  private drop(reason: string, state: State = "dead"): void {
+    const { link, era } = this;
+    this.link = this.connecting = undefined;
+    this.era = new AbortController();
+    era.abort(new Error(reason));
+    link?.close();
+    this.enter(state);
+    if (link) this.emit("disconnect");
+  }
+
+  /** Logs in unless the link is up, or waits for the login that is under way. */
+  connect(request: LoginRequest = {}): Promise<void> {
+    if (this.link) return Promise.resolve();
+    if (this.state === "closed") return Promise.reject(new Error("the session is closed"));
+    this.connecting ??= this.logIn(request, this.era.signal);
+    return this.connecting;
+  }
+
+  private async logIn(request: LoginRequest, signal: AbortSignal): Promise<void> {
+    this.enter("connecting");
+    try {
+      const known = this.credentials.user === undefined ? this.defaults.known : this.credentials;
+      const done = await login(this.workspace, this.instance, {
+        ...this.defaults,
+        known,
+        ...request,
+        signal,
+      });
+      if (signal.aborted) done.link.close();
+      signal.throwIfAborted();
+      this.connecting = undefined;
+      this.adopt(done);
+    } catch (error) {
+      if (!signal.aborted) this.drop(messageOf(error));
+      throw error;
+    }
+  }
+
+  /** Logs in afresh. The present link stays until that has succeeded, so Esc costs nothing. */
+  async reconnect(request: LoginRequest = {}): Promise<void> {
+    await this.connecting?.catch(() => {});
+    if (!this.link) return this.connect(request);
+    const done = await login(this.workspace, this.instance, {
+      ...this.defaults,
+      known: this.credentials,
+      ...request,
+    });
+    if (this.state === "closed") return done.link.close();
+    this.drop("the session logged in again", "connecting");
+    this.adopt(done);
+  }
+
+  /** Stops waiting. The link goes too, so that the late reply cannot pass for a later statement's. */
+  interrupt(): boolean {
+    if (this.state === "connecting") this.drop("gave up connecting");
+    else if (this.state !== "busy") return false;
+    else {
+      this.drop(GAVE_UP, "connecting");
+      // q accepts no login until it has finished, which may take longer than the time limit.
+      const prompts = unattended(this.workspace.prompts, "not logged in");
+      this.connect({ patient: true, prompts }).catch(() => {});
+    }
+    return true;
+  }
+
+  close(): void {
+    this.drop("the session was closed", "closed");
+  }
+
+  /** Gives up waiting for good. */
+  abandon(): void {
+    this.drop(this.state === "busy" ? GAVE_UP : "gave up connecting", "closed");
+  }
+
+  /** Runs statements until one fails. Rejects if none was sent. */
+  send(statements: Statement[], sending: Sending = {}): Promise<Result[]> {
+    const { signal } = this.era;
+    const done = this.queue.then(() => this.run(statements, sending, signal));
+    this.queue = done.then(
+      () => {},
+      () => {},
+    );
+    return done;
+  }
+
+  private async run(
+    statements: Statement[],
+    sending: Sending,
+    era: AbortSignal,
+  ): Promise<Result[]> {
+    const whyEnded = () => (era.aborted ? messageOf(era.reason) : undefined);
+    const stillWanted = () => {
+      if (era.aborted) throw new Error(notSent(statements.length, whyEnded()!));
+    };
+    stillWanted();
+    await this.connect();
+    stillWanted();
+    const link = this.link!;
+    vet(link, statements, sending.rows);
+    if (!sending.confirmed)
+      await confirmExit(statements, label(this.instance), this.workspace.prompts);
+    stillWanted();
+
+    const results: Result[] = [];
+    this.enter("busy");
+    try {
+      for (const statement of statements) {
+        if (era.aborted || (results.at(-1)?.outcome ?? "ok") !== "ok") break;
+        this.emit("start", statement, sending);
+        const rows = statement === statements.at(-1) ? sending.rows : undefined;
+        const result = await attempt(link, statement, rows, whyEnded);
+        results.push(result);
+        this.emit("result", result);
+        this.workspace.history.record(this.instance, this.credentials.user, result);
+      }
+    } finally {
+      if (!era.aborted) this.enter("ready");
+    }
+    const left = statements.length - results.length;
+    if (left > 0)
+      this.emit("notice", notSent(left, whyEnded() ?? "the script stops at its first error"));
+    return results;
+  }
+}

@@ -1,0 +1,132 @@
+// Read-only rounds over many instances: status and scan. Neither asks for a password.
+import pLimit from "p-limit";
+import type { Instance, Schema } from "../catalog/instance.ts";
+import { scan } from "../catalog/scan.ts";
+import { Lookup } from "../credentials/lookup.ts";
+import { endpoint } from "../kdb/address.ts";
+import { ConnectError, type Credentials, type Link } from "../kdb/link.ts";
+import { openLink } from "../kdb/open.ts";
+import { messageOf } from "../text/phrases.ts";
+import { Cancelled, unattended } from "../user/prompts.ts";
+import { login, type LoginRequest } from "./login.ts";
+import type { Health, Workspace } from "./workspace.ts";
+
+/** Status mostly waits on silent hosts; a scan makes each server work. */
+const STATUS_AT_ONCE = 200;
+const SCANS_AT_ONCE = 16;
+const SCAN_LIMIT_MS = 60_000;
+
+export interface Round {
+  /** The login of an open session, if the instance has one. */
+  known?(instance: Instance): Credentials | undefined;
+  progress?(done: number, total: number): void;
+}
+
+export interface Finding extends Health {
+  instance: Instance;
+  /** What a scan found. */
+  schema?: Schema;
+}
+
+function failure(error: unknown): Health {
+  if (error instanceof Cancelled) throw error;
+  if (!(error instanceof ConnectError)) return { state: "needs-login", cause: messageOf(error) };
+  return { state: error.failure === "login" ? "needs-login" : "down", cause: error.reason };
+}
+
+/** Logs in to each instance, with the best-ranked user where several are stored, and runs `work`. */
+async function visit(
+  workspace: Workspace,
+  instances: readonly Instance[],
+  round: Round & { atOnce: number; open?(instance: Instance): LoginRequest["open"] },
+  work?: (link: Link, instance: Instance) => Promise<Schema>,
+): Promise<Finding[]> {
+  const lookup = new Lookup(workspace.keyring, workspace.prompts);
+  const prompts = {
+    ...unattended(workspace.prompts, "needs a login"),
+    choose: () => Promise.resolve(0),
+  };
+  const limit = pLimit(round.atOnce);
+  let done = 0;
+  const one = async (instance: Instance): Promise<Omit<Finding, "instance">> => {
+    const request = {
+      lookup,
+      prompts,
+      known: round.known?.(instance),
+      open: round.open?.(instance),
+    };
+    const lastKnown = () => workspace.health.get(endpoint(instance.address));
+    let link: Link;
+    try {
+      ({ link } = await login(workspace, instance, request));
+    } catch (error) {
+      if (error instanceof Cancelled) limit.clearQueue();
+      const health = failure(error);
+      return error instanceof ConnectError ? { ...health, ms: lastKnown()?.ms } : health;
+    }
+    const health: Health = { state: "up", ms: lastKnown()?.ms };
+    try {
+      return { ...health, schema: await work?.(link, instance) };
+    } catch (error) {
+      return { ...health, cause: messageOf(error) };
+    } finally {
+      link.close();
+    }
+  };
+  const counted = async (instance: Instance) => {
+    const health = await one(instance);
+    round.progress?.(++done, instances.length);
+    return { ...health, instance };
+  };
+  return Promise.all(instances.map((instance) => limit(counted, instance)));
+}
+
+/** Logs in and hangs up. Over IPC no statement is sent. */
+export function statusOf(workspace: Workspace, instances: readonly Instance[], round: Round = {}) {
+  const open = (instance: Instance): LoginRequest["open"] => {
+    const isText = (instance.protocol ?? workspace.options.protocol) === "qcon";
+    return (dial) => openLink(isText ? "qcon" : "plain", dial);
+  };
+  return visit(workspace, instances, { ...round, open, atOnce: STATUS_AT_ONCE });
+}
+
+/** A finding with no `cause` was scanned, and is in the catalog. */
+export async function scanAll(
+  workspace: Workspace,
+  instances: readonly Instance[],
+  round: Round = {},
+) {
+  const findings = await visit(
+    workspace,
+    instances,
+    { ...round, atOnce: SCANS_AT_ONCE },
+    async (link, instance) => {
+      if (link.protocol === "qcon") throw new Error("the qcon protocol cannot carry a scan");
+      let timer: NodeJS.Timeout | undefined;
+      const tooSlow = new Promise<never>((_, reject) => {
+        timer = setTimeout(() => reject(new Error("the scan timed out")), SCAN_LIMIT_MS);
+      });
+      const schema = await Promise.race([scan(link), tooSlow]).finally(() => clearTimeout(timer));
+      await workspace.catalog.remember(instance, schema);
+      return schema;
+    },
+  );
+  await workspace.catalog.refresh();
+  return findings;
+}
+
+/** The scan that follows a login, on a link of its own so that it delays no statement. */
+export function scanInBackground(
+  workspace: Workspace,
+  { instance, link, credentials }: Scannable,
+): void {
+  if (!workspace.options.scan_on_connect || link?.protocol !== "ipc") return;
+  // Nobody asked for it, so a server that refuses it is no news.
+  scanAll(workspace, [instance], { known: () => credentials }).catch(() => {});
+}
+
+interface Scannable {
+  instance: Instance;
+  link?: Link;
+  credentials: Credentials;
+}

@@ -1,0 +1,39 @@
+// npm run bench -- [CATALOG [TEN_TIMES_CATALOG]] [--only NAME,…]
+// A catalog is only searched. Connections go to loopback servers that the benchmark starts.
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { cpus } from "node:os";
+import { resolve } from "node:path";
+import { parseArgs } from "node:util";
+import { Home } from "../support/home.ts";
+import { keystrokes, makeFleet } from "./fleet.ts";
+import * as picker from "./picker.ts";
+import * as sessions from "./sessions.ts";
+
+const { values, positionals } = parseArgs({
+  options: { only: { type: "string" } },
+  allowPositionals: true,
+});
+const [given, larger] = positionals.map((path) => resolve(process.env.INIT_CWD ?? ".", path));
+const ORDER =
+  "keystrokes,redraws,misspelt,opening,startup,scale,reload,memory,sending,decoding,result,status";
+const benchmarks = { ...picker, ...sessions };
+const chosen = (values.only ?? ORDER).split(",");
+if (!chosen.every((name) => name in benchmarks)) throw new Error(`--only takes some of ${ORDER}`);
+
+const home = new Home();
+try {
+  const made = (size) => home.write(`fleet${size}.json`, JSON.stringify(makeFleet(size)));
+  const catalog = given ?? made(10_000);
+  const fleet = JSON.parse(readFileSync(catalog, "utf8"));
+  const pair = () => (larger ? [catalog, larger] : [made(10_000), made(100_000)]);
+  const typed = keystrokes(fleet);
+  const neovim = execFileSync("nvim", ["--version"], { encoding: "utf8" }).split("\n")[0];
+  console.log(
+    `${fleet.length} instances, ${typed.length} keystrokes; ${cpus().length} × ${cpus()[0].model}; Node ${process.version}; ${neovim}\n`,
+  );
+  console.log("| Measure | Result | Target |\n| --- | --- | --- |");
+  for (const name of chosen) await benchmarks[name]({ home, catalog, fleet, pair, typed });
+} finally {
+  home.remove();
+}

@@ -1,0 +1,122 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { beforeEach, expect, test } from "vitest";
+import { newHome, server } from "../support/fixtures.ts";
+import { editor } from "../support/terminal.ts";
+
+let home;
+beforeEach(() => void (home = newHome()));
+
+const CLIPBOARD = `board = {}
+  local function copy(lines) board = lines end
+  local function paste() return board end
+  vim.g.clipboard = { name = "test", copy = { ["+"] = copy, ["*"] = copy }, paste = { ["+"] = paste, ["*"] = paste } }`;
+
+test("asks for a locked key's passphrase itself, and the float closes by itself", async () => {
+  home.store({ "helm-q/h:1/al": "s3cret\nurl: x\npin: 1234" }, "open sesame");
+  const nvim = await editor(home, { options: "{ show_seconds = 2 }" });
+  nvim.press(":QCreds sh<Tab> h:<Tab> --filter pin<Enter>");
+  await nvim.answer("GnuPG passphrase", "no<Enter>");
+  await nvim.answer("Wrong passphrase", "open sesame<Enter>");
+  await nvim.see(/helm-q\/h:1\/al.*\n.*s3cret.*\n.*url: x.*\n.*╰/);
+  await nvim.miss("s3cret");
+});
+
+test("add refuses a blank user and two passwords that differ, and list acts on an entry", async () => {
+  home.store({ "helm-q/h:1/al": "old", "helm-q/h:2/bo": "other" });
+  const nvim = await editor(home);
+  nvim.press(":QCreds add h:1<Enter>");
+  await nvim.answer("User for", " <Enter>");
+  await nvim.answer("cannot be blank", ":QCreds add h:1 al<Enter>");
+  await nvim.answer("Overwrite", "y");
+  await nvim.answer("New password", "a<Enter>");
+  await nvim.answer("again", "b<Enter>");
+  await nvim.answer("differ", ":QCreds list bo<Enter>");
+  await nvim.answer("> helm-q/h:2/bo", "<Enter>");
+  await nvim.see("│other");
+  expect(home.show("helm-q/h:1/al")).toBe("old\n");
+});
+
+test("copy is cleared in time, unless something else was copied since", async () => {
+  home.store({ "helm-q/h:1/al": "s3cret" });
+  const nvim = await editor(home, { init: CLIPBOARD, env: { PASSWORD_STORE_CLIP_TIME: "1" } });
+  nvim.press(":QCreds copy al<Enter>");
+  await nvim.expect("board").toEqual(["s3cret"]);
+  await nvim.expect("board").toEqual([""]);
+  nvim.press(":QCreds copy al<Enter>");
+  await nvim.expect("board").toEqual(["s3cret"]);
+  await nvim.lua("board = { 'mine' } vim.defer_fn(function() later = board end, 1200)");
+  await nvim.expect("later").toEqual(["mine"]);
+});
+
+test("an edit that cannot be saved stays open", async () => {
+  home
+    .store({ "helm-q/h:1/al": "old" })
+    .write(".password-store/helm-q/.gpg-id", "nobody@example.com\n");
+  home.write("gnupg/gpg.conf", "auto-key-locate local\n");
+  const nvim = await editor(home);
+  nvim.press(":QCreds edit al<Enter>");
+  await nvim.answer(/^old$/m, "ccnew<Escape>:wq<Enter>");
+  await nvim.see("could not change");
+  expect([nvim.screen(), home.show("helm-q/h:1/al")]).toEqual([
+    expect.stringMatching(/^new$/m),
+    "old\n",
+  ]);
+});
+
+test("a password is left nowhere", async () => {
+  const MARK = "mArK3r";
+  home.store();
+  // Every pass and gpg process records its arguments and environment.
+  for (const name of ["pass", "gpg"]) {
+    const real = home.run("sh", ["-c", `command -v ${name}`]).trim();
+    home.write(
+      `bin/${name}`,
+      `#!/bin/sh\n{ echo "${name} $@"; env; } >>${home.path}/calls\nexec ${real} "$@"\n`,
+      0o755,
+    );
+  }
+  const [{ address }, inline] = await Promise.all([
+    server({ logins: [`al:${MARK}1`] }),
+    server({ logins: [] }),
+  ]);
+  const env = {
+    PATH: `${home.path}/bin:${process.env.PATH}`,
+    NVIM_NODE_LOG_FILE: `${home.path}/node.log`,
+  };
+  const nvim = await editor(home, { init: `${CLIPBOARD} vim.o.undofile = true`, env });
+  nvim.press(`:QConnect ${inline.address}:al:${MARK}0<Enter>`);
+  await nvim.answer("Login refused", "<Escape>");
+  await nvim.miss("Login refused");
+  nvim.press(`:QConnect<Enter>${address}:al:${MARK}9<Enter>`);
+  await nvim.answer("Login refused", `${MARK}1<Enter>`);
+  await nvim.answer("-- TERMINAL --", "<C-\\><C-n><C-w>pgs:QCreds show<Enter>");
+  await nvim.answer(`│${MARK}1`, "yyq:QCreds update<Enter>");
+  await nvim.answer("New password", `${MARK}2<Enter>`);
+  await nvim.answer("again", `${MARK}2<Enter>`);
+  await nvim.answer("Updated", ":QCreds copy<Enter>");
+  await nvim.answer("Copied", ":QCreds edit<Enter>");
+  await nvim.answer(`${MARK}2`, `cc${MARK}3<Escape>:wq<Enter>`);
+  await nvim.see("Saved");
+  expect([home.show(`helm-q/${address}/al`), await nvim.value("board")]).toEqual([
+    `${MARK}3\n`,
+    [`${MARK}2`],
+  ]);
+
+  const inEditor = await nvim.value(
+    "vim.fn.execute({ 'ls!', 'messages', 'history all' }) .. vim.inspect({ vim.fn.getbufinfo(), vim.api.nvim_list_chans(), vim.v.errmsg })",
+  );
+  const processes = home.run("ps", ["axeww"]);
+  expect([inEditor, processes]).toEqual([
+    expect.stringContaining(`QConnect ${inline.address}`),
+    expect.stringContaining("host.cjs"),
+  ]);
+  expect([inEditor, processes].filter((text) => text.includes(MARK))).toEqual([]);
+  nvim.press(":qa!<Enter>");
+  await nvim.ended();
+  const files = readdirSync(home.path, { recursive: true, withFileTypes: true })
+    .filter((each) => each.isFile())
+    .map((each) => join(each.parentPath, each.name));
+  expect(files.filter((file) => /(main.shada|calls|history.jsonl)$/.test(file))).toHaveLength(3);
+  expect(files.filter((file) => readFileSync(file).includes(MARK))).toEqual([]);
+});

@@ -1,0 +1,141 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { splitScript } from "../../src/kdb/script.ts";
+import "../support/fixtures.ts";
+
+const texts = (source: string) => splitScript(source).statements.map((statement) => statement.text);
+const only = (source: string) => splitScript(source).statements[0];
+
+test.for([
+  ["continuation lines", "a:1\n  2\n\t3\nb", ["a:1\n  2\n\t3", "b"]],
+  [
+    "blanks and comments in a function",
+    "f:{\n\n/ no\n  x / y\n/\nz\n\\\n  }\n  / end",
+    ["f:{\n  x / y\n  }"],
+  ],
+  ["a trailing comment", 'a:1 / say "hi', ["a:1"]],
+  ["a slash in a string", 's:"x / y\\" / z\\\\" / c', ['s:"x / y\\" / z\\\\"']],
+  [
+    "iterators",
+    '(+/)1 2,/:3 4\n","\\:"a / b"\n(+\\)"a / b"',
+    ["(+/)1 2,/:3 4", '","\\:"a / b"', '(+\\)"a / b"'],
+  ],
+  ["a system command", "\\l /data/db", ["\\l /data/db"]],
+  ["CRLF and a byte-order mark", "\ufeffa:1\r\n  2\r\n/\r\nb\r\n\\\r\nc\r\n", ["a:1\n  2", "c"]],
+  ["a block comment that never ends", "a\n/\nb", ["a"]],
+  [
+    "an indented selection as one statement",
+    "  delete from `t\n  where a>1",
+    ["delete from `t\n  where a>1"],
+  ],
+  ["a string over two lines", 's:"a \n  / b"', ['s:"a \n  / b"']],
+  ["a #! line", "#!/usr/bin/env q\na", ["a"]],
+])("splits %s", ([, source, expected]) => expect(texts(source)).toEqual(expected));
+
+test.for(["\\\\", "\\", "\\\\ / bye", "\\ ", "q)\\\\", "\\\\x"])(
+  "%j ends the script and is not a statement",
+  (mark) => {
+    expect(splitScript(`a\n${mark}\nb`)).toMatchObject({
+      statements: [{ text: "a" }],
+      end: { line: 2 },
+    });
+    expect(texts(`  ${mark}`)).toEqual([]);
+  },
+);
+
+test("follows \\d without sending it", () => {
+  const { statements } = splitScript(
+    'a\n\\d .an\nb\n/\n\\d .no\n\\\nc\nsystem "d .x";\nd\n\\d .\ne\n\\d',
+  );
+  expect(statements.map(({ text, namespace, line }) => [text, namespace, line])).toEqual([
+    ["a", undefined, 1],
+    ["b", ".an", 3],
+    ["c", ".an", 7],
+    ["d", ".x", 9],
+    ["e", ".", 11],
+    ["\\d", ".", 12],
+  ]);
+});
+
+test("folds a statement to one line without its comments", () => {
+  expect(only('f:{[x] / one\n  y:"a / b\n c"; / two\n  y}').folded).toBe(
+    'f:{[x] y:"a / b\\n c"; y}',
+  );
+});
+
+test("knows what would end the server", () => {
+  const exits = [
+    "exit 0",
+    "exit[1]",
+    " exit 0",
+    "a:1;exit 0",
+    "if[x;exit 1]",
+    "k)exit 0",
+    "\\t exit 0",
+    'system"\\\\"',
+    'value "exit 0"',
+  ];
+  const stays = [
+    "exitCode",
+    "f:{exit x}",
+    '"exit"',
+    "`exit",
+    ".my.exit 1",
+    "1 / exit",
+    "\\l exit.q",
+  ];
+  expect([...exits, ...stays].filter((code) => only(code).exits)).toEqual(exits);
+});
+
+test("knows what the console would not print", () => {
+  const silent = ["a:1", ".a.b::1", "a+:1", "f:{a;b}", "t[1]:2", 'a;b:"x;y"', "a:(1;2)"];
+  const printed = [
+    "a",
+    "a:1;a",
+    "1+a:1",
+    "a:1;(a)",
+    "select a:1 from t",
+    "f[a:1]",
+    "12:00",
+    'a:1;"x"',
+    "a,/:b",
+    "a:1;{x}",
+  ];
+  expect([...silent, ...printed].filter((code) => only(code).assigns)).toEqual(silent);
+});
+
+test("property: statements come back whatever is put between their lines", () => {
+  const code = fc.constantFrom("a:1", '"x / y"', "(+/)z", "f:{x", '"\\""', "b,\\:c", "é");
+  const noise = fc.array(fc.constantFrom("", " ", '/ a " comment', "/\nexit 0\n\\\\\n\\"), {
+    maxLength: 2,
+  });
+  const statement = fc.array(fc.tuple(code, noise), { minLength: 1, maxLength: 3 });
+  fc.assert(
+    fc.property(fc.array(statement), fc.constantFrom("\n", "\r\n"), (script, end) => {
+      const source = script.flatMap((lines) =>
+        lines.flatMap(([text, after], at) => [`${at ? "  " : ""}${text} / c`, ...after]),
+      );
+      const found = splitScript(source.join("\n").replaceAll("\n", end)).statements;
+      expect(found.map(({ folded }) => folded)).toEqual(
+        script.map((lines) => lines.map(([text]) => text).join(" ")),
+      );
+    }),
+  );
+});
+
+test("property: damaged text never yields an empty statement or one that quits", () => {
+  fc.assert(
+    fc.property(
+      fc.array(fc.constantFrom(...'\\\\/"{}a; \t\n\n\r\f\u00a0', "\\d .a", "q)"), {
+        size: "medium",
+      }),
+      (pieces) => {
+        for (const { text, folded, line, lastLine } of splitScript(pieces.join("")).statements) {
+          expect(folded).not.toMatch(/^\s*(\\\\|\\?\s*$)|[\r\n]/);
+          expect(text).not.toMatch(/^\s*$|(^|\n)\\\\/);
+          expect(lastLine).toBeGreaterThanOrEqual(line);
+        }
+      },
+    ),
+  );
+});

@@ -1,0 +1,111 @@
+// What most tests start from. Everything here is undone when the test ends.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { join } from "node:path";
+import { text } from "node:stream/consumers";
+import fc from "fast-check";
+import { onTestFinished, vi } from "vitest";
+import { instanceAt } from "../../src/catalog/instance.ts";
+import { splitScript } from "../../src/kdb/script.ts";
+import { Session } from "../../src/sessions/session.ts";
+import { Workspace } from "../../src/sessions/workspace.ts";
+import { readOptions } from "../../src/user/options.ts";
+import { Cancelled } from "../../src/user/prompts.ts";
+import { Home } from "./home.ts";
+import { realQ } from "./real-q.ts";
+import { standIn, type StandInOptions } from "./stand-in.ts";
+
+export const ROOT = join(import.meta.dirname, "../..");
+export const DATA = process.env.QCONNECT_TEST_DATA;
+export const HAS_Q = Boolean(process.env.Q);
+
+fc.configureGlobal({
+  seed: Number(process.env.FUZZ_SEED ?? 1),
+  numRuns: Number(process.env.FUZZ_RUNS ?? 300),
+});
+
+export async function running<T extends { stop(): Promise<void> }>(
+  starting: Promise<T>,
+): Promise<T> {
+  const started = await starting;
+  onTestFinished(() => started.stop());
+  return started;
+}
+
+export const server = (options?: StandInOptions) => running(standIn(options));
+export const q = (script?: string) => running(realQ(script));
+
+/** For `describe.for`: tests that hold for the stand-in and, with $Q, for a real q. */
+export const SERVERS = [
+  { name: "the stand-in", start: () => server(), skip: false },
+  { name: "$Q", start: () => q(), skip: !HAS_Q },
+];
+
+/** A new home, which this process takes for its own too. */
+export function newHome(): Home {
+  const home = new Home();
+  for (const name of new Set([...Object.keys(process.env), ...Object.keys(home.env)])) {
+    if (process.env[name] !== home.env[name]) vi.stubEnv(name, home.env[name]);
+  }
+  onTestFinished(() => {
+    vi.unstubAllEnvs();
+    home.remove();
+  });
+  return home;
+}
+
+/** Prompts that give `answers` in turn, and press Esc after the last. */
+export function scripted(...answers: (string | boolean)[]) {
+  const asked: string[] = [];
+  const said: string[] = [];
+  const next = async (question: string) => {
+    asked.push(question);
+    const answer = answers.shift() ?? false;
+    if (answer === false) throw new Cancelled();
+    return answer as string;
+  };
+  const choose = async (question: string, items: string[]) =>
+    items.indexOf(await next(`${question}: ${items.join(", ")}`));
+  const say = (message: string) => void said.push(message);
+  return { asked, said, input: next, secret: next, confirm: next, choose, info: say, warn: say };
+}
+
+export function newWorkspace(given = {}, prompts = scripted()) {
+  const { options, problems } = readOptions(given);
+  if (problems.length > 0) throw new Error(problems.join());
+  const workspace = new Workspace(options, prompts);
+  onTestFinished(() => workspace.catalog.close());
+  return Object.assign(workspace, { asked: prompts.asked, said: prompts.said });
+}
+
+export function newSession(address: string, workspace = newWorkspace()) {
+  const session = new Session(workspace, instanceAt(address, 5000));
+  const notices: string[] = [];
+  session.on("notice", (notice) => notices.push(notice));
+  onTestFinished(() => session.close());
+  const run = (code: string, sending = {}) => session.send(splitScript(code).statements, sending);
+  const text = async (code: string) => (await run(code)).map((result) => result.text).join("");
+  return Object.assign(session, { notices, script: run, text });
+}
+
+/** Runs the command line with no terminal. */
+export async function qconnect(
+  home: Home,
+  args: string[],
+  { input = "", env = {}, bin = join(ROOT, "bin/qconnect.cjs") } = {},
+) {
+  const child = spawn(process.execPath, [bin, ...args], {
+    env: { ...home.env, ...env },
+    cwd: home.path,
+    detached: true,
+  });
+  child.stdin.on("error", () => {}).end(input);
+  const [stdout, stderr, [status]] = await Promise.all([
+    text(child.stdout),
+    text(child.stderr),
+    once(child, "exit"),
+  ]);
+  return { stdout, stderr, status };
+}
+
+export const never = () => new Promise<never>(() => {});

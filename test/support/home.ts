@@ -1,0 +1,73 @@
+// A temporary home with a gpg key and a pass store, apart from the user's own.
+import { execFileSync, spawnSync } from "node:child_process";
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+
+export const KEY = "q@example.com";
+const PERSONAL =
+  /^(PASSWORD_STORE_|XDG_|QCONNECT_CATALOG|NVIM|VIMINIT|(KX_)?SSL_|GPG_|GIT_|TMUX|(WAYLAND_)?DISPLAY$)/;
+
+export class Home {
+  readonly path = realpathSync(mkdtempSync(join(tmpdir(), "qc-")));
+  readonly env: Record<string, string> = {
+    ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !PERSONAL.test(name))),
+    HOME: this.path,
+    TMPDIR: this.folder("tmp"),
+    GNUPGHOME: this.folder("gnupg"),
+    LC_ALL: process.platform === "darwin" ? "en_US.UTF-8" : "C.UTF-8",
+  };
+  private hasKeys = false;
+
+  folder(name: string): string {
+    mkdirSync(join(this.path, name), { recursive: true, mode: 0o700 });
+    return join(this.path, name);
+  }
+
+  write(name: string, contents: string | Buffer, mode?: number): string {
+    this.folder(dirname(name));
+    writeFileSync(join(this.path, name), contents, { mode });
+    return join(this.path, name);
+  }
+
+  catalog(entries: object[], name = "fleet.json"): string {
+    return this.write(`.config/qconnect/${name}`, JSON.stringify(entries, null, 1));
+  }
+
+  run(program: string, args: string[], input = "", env = {}): string {
+    return execFileSync(program, args, {
+      env: { ...this.env, ...env },
+      input,
+      encoding: "utf8",
+      stdio: "pipe",
+    });
+  }
+
+  key(id = KEY, passphrase = ""): void {
+    this.hasKeys = true;
+    this.write("gnupg/gpg-agent.conf", "s2k-count 65536\n");
+    const batch = ["--batch", "--pinentry-mode=loopback", "--passphrase", passphrase];
+    this.run("gpg", [...batch, "--quick-generate-key", id, "future-default", "default", "never"]);
+  }
+
+  /** Makes the store, with these entries. */
+  store(entries: Record<string, string> = {}, passphrase = ""): this {
+    this.key(KEY, passphrase);
+    this.run("pass", ["init", KEY]);
+    for (const [name, contents] of Object.entries(entries)) this.insert(name, contents);
+    return this;
+  }
+
+  insert(name: string, contents: string): void {
+    this.run("pass", ["insert", "-m", "-f", name], `${contents}\n`);
+  }
+
+  show(name: string): string {
+    return this.run("pass", ["show", name]);
+  }
+
+  remove(): void {
+    if (this.hasKeys) spawnSync("gpgconf", ["--kill", "gpg-agent"], { env: this.env });
+    rmSync(this.path, { recursive: true, force: true, maxRetries: 5 });
+  }
+}
