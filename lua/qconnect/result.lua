@@ -83,7 +83,7 @@ function M.start(what)
   vim.bo[buffer].syntax = what.header and "" or "q"
   local window = windows.show(buffer, "below")
   local winbar = "%{%v:lua.require'qconnect.result'.winbar()%}"
-  windows.dress(window, { winbar = winbar, wrap = not what.header, statuscolumn = "" })
+  windows.dress(window, { winbar = winbar, wrap = not what.header })
   vim.cmd.stopinsert()
   vim.api.nvim_set_current_win(window)
 end

@@ -86,6 +86,9 @@ end
 function M.write(id, text)
   if channels[id] then
     vim.api.nvim_chan_send(channels[id], text)
+    -- Neovim redraws a terminal 10 ms after it changes, but at once when 'scrollback' shrinks.
+    vim.bo[buffers[id]].scrollback = SCROLLBACK + 1
+    vim.bo[buffers[id]].scrollback = SCROLLBACK
   end
 end
 

@@ -1,5 +1,15 @@
 local M = {}
 
+local BARE = {
+  number = false,
+  relativenumber = false,
+  signcolumn = "no",
+  foldcolumn = "0",
+  statuscolumn = "",
+  list = false,
+  spell = false,
+}
+
 ---@param test fun(buffer: integer): any
 ---@return integer? window In this tab page
 function M.find(test)
@@ -10,7 +20,7 @@ end
 
 ---A window on the buffer in this tab page, split off if there is none. The cursor stays.
 ---@param buffer integer
----@param split? "below" By default right of a window over 100 columns wide, else below
+---@param split? "below" By default beside a window of over 100 columns, else below
 ---@return integer window
 function M.show(buffer, split)
   local beside = vim.api.nvim_win_get_config(0).relative == "" and 0 or vim.fn.win_getid(1)
@@ -26,8 +36,7 @@ end
 ---@param window integer
 ---@param options table<string, any>
 function M.dress(window, options)
-  local bare = { number = false, relativenumber = false, signcolumn = "no", foldcolumn = "0" }
-  for name, value in pairs(vim.tbl_extend("force", bare, { list = false, spell = false }, options)) do
+  for name, value in pairs(vim.tbl_extend("force", BARE, options)) do
     vim.wo[window][0][name] = value
   end
 end

@@ -33,7 +33,20 @@ const SECTIONS = {
 export type SectionName = keyof typeof SECTIONS;
 export const isSection = (key: string): key is SectionName => Object.hasOwn(SECTIONS, key);
 
+const isTidyName = (value: unknown) => typeof value === "string" && value === value.trim();
+const isTidyList = (value: unknown) => Array.isArray(value) && value.every(isTidyName);
+
+/** zod would copy a million names to find nothing to put right, which takes as long as parsing them. */
+function isTidy(key: SectionName, value: unknown): boolean {
+  if (key === "variables") return isTidyList(value);
+  if (typeof value !== "object" || value === null || Array.isArray(value)) return false;
+  const isTidyDetail =
+    key === "functions" ? (text: unknown) => typeof text === "string" : isTidyList;
+  return Object.keys(value).every(isTidyName) && Object.values(value).every(isTidyDetail);
+}
+
 export function readSection(key: SectionName, value: unknown): unknown {
+  if (isTidy(key, value)) return value;
   const [schema, expected] = SECTIONS[key];
   const result = schema.safeParse(value);
   if (!result.success) throw new Error(`${key} must ${expected}`);

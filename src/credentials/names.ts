@@ -1,6 +1,6 @@
 // Finding entries by name, as qpass does.
 import picomatch from "picomatch";
-import { hasLettersInOrder } from "../search/fit.ts";
+import { codesOf, Fit, fit } from "../search/fit.ts";
 import type { Entry } from "./store.ts";
 
 const having =
@@ -8,6 +8,9 @@ const having =
     entries.filter(({ name }) =>
       words.every((word) => test(name.toLowerCase(), word.toLowerCase())),
     );
+
+const hasLettersInOrder = (name: string, word: string) =>
+  fit(codesOf(name), 0, name.length, codesOf(word)) !== Fit.none;
 
 export const withSubstrings = having((name, word) => name.includes(word));
 

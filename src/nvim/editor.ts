@@ -10,8 +10,12 @@ const CALL =
 const Level = { info: 2, warn: 3, error: 4 } as const;
 
 /** Lua's JSON reader refuses half of a surrogate pair, which cutting a text can leave. */
-const encode = (args: unknown[]) =>
-  JSON.stringify(args).replace(/(?<!\\)((?:\\\\)*)\\ud[89a-f]../g, "$1\\ufffd");
+function encode(args: unknown[]): string {
+  const json = JSON.stringify(args);
+  return json.includes("\\ud")
+    ? json.replace(/(?<!\\)((?:\\\\)*)\\ud[89a-f]../g, "$1\\ufffd")
+    : json;
+}
 
 export type Methods = Record<string, (params: never) => unknown>;
 

@@ -7,7 +7,6 @@ import type { Entry } from "../credentials/store.ts";
 import type { Instance } from "../catalog/instance.ts";
 import { visibleLine, visibleLines } from "../text/visible.ts";
 import type { Host } from "./host.ts";
-import { MAX_ROWS } from "./pickers.ts";
 
 const PROGRESS_MS = 100;
 
@@ -53,9 +52,9 @@ export function editorFrontend(host: Host, folder = "."): Frontend {
       const place = ({ store }: Entry) =>
         entries.some((each) => each.store !== store) ? `  ${store.place}` : "";
       const { action, values } = await pickers.pick<Entry>("entry", words.join(" "), {
-        rows(query) {
+        rows(query, limit) {
           const found = searchNames(entries, query.split(/\s+/));
-          const rows = found.slice(0, MAX_ROWS).map((value) => {
+          const rows = found.slice(0, limit).map((value) => {
             const text = visibleLine(value.name + place(value));
             return { value, key: text, text };
           });

@@ -8,7 +8,7 @@ import { duration } from "../text/phrases.ts";
 import { visibleLine, visibleLines } from "../text/visible.ts";
 import { align } from "../text/width.ts";
 import type { Host } from "./host.ts";
-import { MAX_ROWS, type Source } from "./pickers.ts";
+import type { Source } from "./pickers.ts";
 import type { Sender } from "./send.ts";
 
 const localTime = ({ time }: Past) => new Date(time).toLocaleString("sv").slice(0, 16);
@@ -22,12 +22,12 @@ function source(history: Promise<Past[]>): Source<Past> {
     })),
   );
   return {
-    async rows(query) {
+    async rows(query, limit) {
       const words = query.toLowerCase().split(/\s+/);
       const found = (await searchable).filter(({ text }) =>
         words.every((word) => text.includes(word)),
       );
-      const shown = found.slice(0, MAX_ROWS);
+      const shown = found.slice(0, limit);
       const cells = shown.map(({ past }) =>
         [localTime(past), label(past), past.outcome, duration(past.ms), excerpt(past.text)].map(
           visibleLine,

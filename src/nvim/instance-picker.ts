@@ -157,14 +157,14 @@ export class InstancePicker implements Source<Instance> {
     };
   }
 
-  async rows(query: string, signal: AbortSignal): Promise<Rows<Instance>> {
+  async rows(query: string, limit: number, signal: AbortSignal): Promise<Rows<Instance>> {
     const { catalog, options } = this.workspace;
     const loading = !catalog.isLoaded;
     const { hits, total } = await this.hits(query, signal);
     const widths = options.columns.map((_, at) =>
       Math.max(0, ...hits.map((hit) => this.show(hit.instance).widths[at]!)),
     );
-    const rows = hits.map((hit) => this.row(hit, widths));
+    const rows = hits.slice(0, limit).map((hit) => this.row(hit, widths));
     const note = (text: string) => rows.push({ key: text, text: visibleLine(text) });
     if (loading) note("Loading the catalog…");
     else if (catalog.index.instances.length === 0) {

@@ -24,7 +24,8 @@ export interface Rows<T> {
 }
 
 export interface Source<T> {
-  rows(query: string, signal: AbortSignal): Rows<T> | Promise<Rows<T>>;
+  /** Rows beyond `limit` may be left out. */
+  rows(query: string, limit: number, signal: AbortSignal): Rows<T> | Promise<Rows<T>>;
   preview?(value: T, query: string): string[];
 }
 
@@ -76,14 +77,22 @@ export class Pickers {
 
   readonly methods = {
     /** Gives nothing if a newer query has overtaken this one. */
-    picker_rows: async ({ picker, query }: { picker: number; query: string }) => {
+    picker_rows: async ({
+      picker,
+      query,
+      limit = MAX_ROWS,
+    }: {
+      picker: number;
+      query: string;
+      limit?: number;
+    }) => {
       const open = this.open.get(picker);
       if (!open) return undefined;
       open.search.abort();
       const { signal } = (open.search = new AbortController());
       let found: Rows<unknown>;
       try {
-        found = await open.source.rows(query, signal);
+        found = await open.source.rows(query, Math.min(limit, MAX_ROWS), signal);
       } catch (error) {
         if (signal.aborted) return undefined;
         throw error;

@@ -16,25 +16,26 @@ export const FITS = 16;
 
 const isBreak = (code: number) => code === 46 || code === 58;
 
-export function hasLettersInOrder(name: string, word: string): boolean {
-  let found = 0;
-  for (let at = 0; at < name.length && found < word.length; at++) {
-    if (name.charCodeAt(at) === word.charCodeAt(found)) found++;
-  }
-  return found === word.length;
-}
+export const codesOf = (text: string): Uint16Array =>
+  Uint16Array.from(text.split(""), (each) => each.charCodeAt(0));
 
-/** Both in lower case. */
-export function fit(name: string, word: string): number {
-  let at = name.indexOf(word);
-  if (at < 0) return hasLettersInOrder(name, word) ? Fit.letters : Fit.none;
-  if (at === 0) return name.length === word.length ? Fit.whole : Fit.prefix;
-  let best: number = Fit.substring;
-  for (; at > 0; at = name.indexOf(word, at + 1)) {
-    if (!isBreak(name.charCodeAt(at - 1))) continue;
-    const end = at + word.length;
-    if (end === name.length || isBreak(name.charCodeAt(end))) return Fit.part;
-    best = Fit.partPrefix;
+/** How the word fits the name from `start` to `end` in `codes`, both being in lower case. */
+export function fit(codes: Uint16Array, start: number, end: number, word: Uint16Array): number {
+  const { length } = word;
+  let found = 0;
+  let at = start;
+  for (; at < end && found < length; at++) if (codes[at] === word[found]) found++;
+  if (found < length) return Fit.none;
+  if (at - start === length) return at === end ? Fit.whole : Fit.prefix;
+
+  let best: number = Fit.letters;
+  // No substring can end before the letters in order did.
+  for (at -= length; at + length <= end; at++) {
+    for (found = 0; found < length && codes[at + found] === word[found];) found++;
+    if (found < length) continue;
+    if (!isBreak(codes[at - 1]!)) best = Math.max(best, Fit.substring);
+    else if (at + length === end || isBreak(codes[at + length]!)) return Fit.part;
+    else best = Fit.partPrefix;
   }
   return best;
 }

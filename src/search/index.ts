@@ -1,10 +1,11 @@
 import { Pace } from "../user/pace.ts";
 import { cost, FITS, LOOSE, NO_MATCH } from "./fit.ts";
+import { Layout } from "./layout.ts";
 import { withNearMisses } from "./near.ts";
 import { parseQuery, type Word } from "./query.ts";
-import { matchesOf, priceOf, type Fitted, type Match } from "./reasons.ts";
+import { matchesOf, type Fitted, type Match } from "./reasons.ts";
 import { isDisplayed, placeOf, Vocabulary } from "./vocabulary.ts";
-import type { Encoded, Searchable, Section } from "./vocabulary.ts";
+import type { Searchable } from "./vocabulary.ts";
 
 export interface Hit<T> {
   instance: T;
@@ -33,92 +34,62 @@ interface Scored extends Fitted {
 /** Only the last word changes as one types, so the others are kept. */
 const KEPT_WORDS = 8;
 const MISSING_WORD = 2 ** 24;
-let passes = 0;
 
-function cheapest(word: Fitted, mentions: number[]): number {
-  let best = NO_MATCH;
-  for (let at = 0; at < mentions.length; at++) {
-    const price = priceOf(word, mentions[at]!);
-    if (price < best) best = price;
+function addCosts(sums: Float64Array, { costs, excludes }: Scored, bound: number): void {
+  for (let at = 0; at < sums.length; at++) {
+    const each = costs[at]!;
+    if (!excludes) sums[at]! += each < bound ? each : MISSING_WORD;
+    else if (each !== NO_MATCH) sums[at] = Infinity;
   }
-  return best;
 }
 
 /** A fleet at one moment. A changed fleet gets a new index, which reuses the old one's work. */
 export class Index<T extends Searchable> {
   private readonly kept = new Map<string, Scored>();
 
+  private readonly layout = new Layout();
+
   private constructor(
     readonly instances: readonly T[],
-    private readonly encoded: Encoded[],
     private readonly vocabulary: Vocabulary,
   ) {}
 
   /** For a handful of instances. */
   static of<T extends Searchable>(instances: readonly T[], columns: readonly string[]): Index<T> {
-    const vocabulary = new Vocabulary(columns);
-    return new Index(
-      instances,
-      instances.map((each) => vocabulary.encode(each)),
-      vocabulary,
-    );
+    const index = new Index(instances, new Vocabulary(columns));
+    for (const instance of instances) index.layout.add(index.vocabulary.encode(instance));
+    return index;
   }
 
   /** An index of `instances`, built in slices so that this one can go on answering. */
   async replacedBy(instances: readonly T[], columns: readonly string[]): Promise<Index<T>> {
-    const reusable = String(columns) === String(this.vocabulary.columns) && !this.isBloated();
-    const vocabulary = reusable ? this.vocabulary : new Vocabulary(columns);
-    const encoded: Encoded[] = [];
+    const size = this.vocabulary.names.length;
+    // Names that have left the fleet stay in the vocabulary until they are a third of it.
+    const reusable =
+      String(columns) === String(this.vocabulary.columns) &&
+      size <= this.layout.namesUsed(size) * 1.5 + 1000;
+    const index = new Index(instances, reusable ? this.vocabulary : new Vocabulary(columns));
     const pace = new Pace();
-    for (const instance of instances) {
-      encoded.push(vocabulary.encode(instance));
-      if (encoded.length % 32 === 0 && pace.due) await pace.rest();
+    for (let at = 0; at < instances.length; at++) {
+      index.layout.add(index.vocabulary.encode(instances[at]!));
+      if (at % 32 === 0 && pace.due) await pace.rest();
     }
-    return new Index(instances, encoded, vocabulary);
-  }
-
-  /** Whether a third of the vocabulary is names that have left the fleet. */
-  private isBloated(): boolean {
-    const used = new Uint8Array(this.vocabulary.names.length);
-    let count = 0;
-    const use = (mentions: number[]) => {
-      for (const mention of mentions) if (used[mention >> 4] === 0) count += used[mention >> 4] = 1;
-    };
-    const pass = ++passes;
-    for (const { own, tables, functions } of this.encoded) {
-      use(own);
-      if (tables.pass !== pass) use(tables.mentions);
-      if (functions.pass !== pass) use(functions.mentions);
-      tables.pass = functions.pass = pass;
-    }
-    return used.length > count * 1.5 + 1000;
+    return index;
   }
 
   private score(word: Word, fits: Uint8Array): Scored {
-    const prices = new Uint16Array(16 * FITS).map((_, at) => {
-      const role = at >> 4;
-      return cost(word, at % FITS, placeOf(role), isDisplayed(role));
-    });
-    const costs = new Uint16Array(this.encoded.length);
-    const scored = { text: word.text, excludes: word.excludes, fits, prices, costs };
-    const pass = ++passes;
-    const shared = (section: Section) => {
-      if (section.pass !== pass) {
-        section.pass = pass;
-        section.cost = cheapest(scored, section.mentions);
-      }
-      return section.cost;
-    };
-    for (let at = 0; at < costs.length; at++) {
-      const { own, tables, functions } = this.encoded[at]!;
-      costs[at] = Math.min(cheapest(scored, own), shared(tables), shared(functions));
-    }
-    return scored;
+    const prices = new Uint16Array(16 * FITS).map((_, at) =>
+      cost(word, at % FITS, placeOf(at >> 4), isDisplayed(at >> 4)),
+    );
+    const fitted = { text: word.text, fits, prices };
+    return { ...fitted, excludes: word.excludes, costs: this.layout.costs(fitted) };
   }
 
   private scored(word: Word): Scored {
     const key = `${word.excludes} ${word.only} ${word.text}`;
-    const scored = this.kept.get(key) ?? this.score(word, this.vocabulary.fits(word.text));
+    const shorter = this.kept.get(key.slice(0, -1));
+    const scored =
+      this.kept.get(key) ?? this.score(word, this.vocabulary.fits(word.text, shorter?.fits));
     this.kept.delete(key);
     this.kept.set(key, scored);
     if (this.kept.size > KEPT_WORDS) this.kept.delete(this.kept.keys().next().value!);
@@ -128,22 +99,20 @@ export class Index<T extends Searchable> {
   /** Cheapest first, then in catalog order. A word matches where it costs less than `bound`. */
   private rank(words: Scored[], limit: number, bound: number, mayMiss = 0): Found<T> {
     const wanted = words.filter((word) => !word.excludes);
-    const excluded = words.filter((word) => word.excludes);
+    const sums = new Float64Array(this.instances.length);
+    for (const word of words) addCosts(sums, word, bound);
     const byCost = new Map<number, number[]>();
     let total = 0;
-    instances: for (let at = 0; at < this.instances.length; at++) {
-      let sum = 0;
-      let missed = 0;
-      for (const { costs } of excluded) if (costs[at] !== NO_MATCH) continue instances;
-      for (const { costs } of wanted) {
-        if (costs[at]! < bound) sum += costs[at]!;
-        else if (++missed > mayMiss) continue instances;
-      }
+    // Once one cost fills the list by itself, only cheaper ones count.
+    let dearest = Infinity;
+    for (let at = 0; at < sums.length; at++) {
+      const sum = sums[at]!;
+      if (sum >= (mayMiss + 1) * MISSING_WORD) continue;
       total++;
-      sum += missed * MISSING_WORD;
-      const equals = byCost.get(sum);
-      if (!equals) byCost.set(sum, [at]);
-      else if (equals.length < limit) equals.push(at);
+      if (sum >= dearest) continue;
+      const equals = byCost.get(sum) ?? [];
+      if (equals.push(at) === 1) byCost.set(sum, equals);
+      if (equals.length >= limit) dearest = sum;
     }
     const hits: Hit<T>[] = [];
     for (const sum of [...byCost.keys()].sort((a, b) => a - b)) {
@@ -151,7 +120,9 @@ export class Index<T extends Searchable> {
         const instance = this.instances[at]!;
         const { names } = this.vocabulary;
         const matches = (most = Infinity) =>
-          wanted.flatMap((word) => matchesOf(instance, this.encoded[at]!, names, word, most));
+          wanted.flatMap((word) =>
+            matchesOf(instance, this.vocabulary.encode(instance), names, word, most),
+          );
         hits.push({ instance, cost: sum, matches });
       }
     }

@@ -1,6 +1,6 @@
 // Names that a misspelt word nearly matches.
 import { Pace } from "../user/pace.ts";
-import { Fit } from "./fit.ts";
+import { codesOf, Fit } from "./fit.ts";
 import { letterMask, type Vocabulary } from "./vocabulary.ts";
 
 const SHORTEST = 3;
@@ -8,7 +8,7 @@ const LONGEST = 32;
 const BATCH = 250;
 
 /** Whether the name has enough of the word's letter pairs, in either order, to be worth Fuse's time. */
-function pairTest(word: string, errors: number): (name: string) => boolean {
+function pairTest(word: string, errors: number, { codes, starts }: Vocabulary) {
   const bits = new Int32Array(128 * 128);
   const code = (text: string, at: number) => text.charCodeAt(at) & 127;
   for (let at = 1; at < word.length; at++) {
@@ -16,10 +16,11 @@ function pairTest(word: string, errors: number): (name: string) => boolean {
     bits[code(word, at) * 128 + code(word, at - 1)]! |= 1 << at;
   }
   const needed = Math.max(1, word.length - 1 - Math.max(2, errors + 1));
-  return (name) => {
+  return (number: number) => {
     let found = 0;
-    for (let at = 1; at < name.length; at++)
-      found |= bits[code(name, at - 1) * 128 + code(name, at)]!;
+    for (let at = starts[number]! + 1, end = starts[number + 1]!; at < end; at++) {
+      found |= bits[(codes[at - 1]! & 127) * 128 + (codes[at]! & 127)]!;
+    }
     return bitCount(found) >= needed;
   };
 }
@@ -39,12 +40,12 @@ export async function withNearMisses(
 ): Promise<Uint8Array> {
   if (word.length < SHORTEST || word.length > LONGEST) return fits;
   const { default: Fuse } = await import("fuse.js/basic");
-  const { lowered, masks } = vocabulary;
+  const { names, masks } = vocabulary;
   const allowed = word.length < 5 ? 1 : word.length < 8 ? 2 : 3;
   const options = { includeScore: true, ignoreLocation: true, ignoreFieldNorm: true };
   const threshold = (allowed + 0.01) / word.length;
-  const wanted = letterMask(word);
-  const sharesPairs = pairTest(word, allowed);
+  const wanted = letterMask(codesOf(word));
+  const sharesPairs = pairTest(word, allowed, vocabulary);
   // Fuse counts two swapped letters as two errors; to a typist they are one.
   const swaps = [...word.slice(1)].map(
     (next, at) => word.slice(0, at) + next + word[at] + word.slice(at + 2),
@@ -52,7 +53,7 @@ export async function withNearMisses(
 
   const near = fits.slice();
   const mark = (number: number, errors: number) => {
-    const longer = lowered[number]!.length > word.length + 1 ? 1 : 0;
+    const longer = names[number]!.length > word.length + 1 ? 1 : 0;
     near[number] = Fit.near + Math.max(errors - 1, 0) * 2 + longer;
   };
   const pace = new Pace();
@@ -65,13 +66,13 @@ export async function withNearMisses(
     ) {
       if (fits[number] !== Fit.none || bitCount(wanted & ~masks[number]!) > (allowed > 2 ? 2 : 1))
         continue;
-      const name = lowered[number]!;
-      if (!sharesPairs(name)) continue;
+      if (!sharesPairs(number)) continue;
+      const name = names[number]!.toLowerCase();
       if (swaps.some((swap) => name.includes(swap))) mark(number, 1);
       else batch.push(number);
     }
     const fuse = new Fuse(
-      batch.map((each) => lowered[each]!),
+      batch.map((each) => names[each]!),
       { ...options, threshold },
     );
     for (const { refIndex, score = 0 } of fuse.search(word)) {

@@ -37,7 +37,7 @@ export function matchesOf(
   const fields = Object.keys(instance.fields);
   let best = NO_MATCH;
   let bestHidden = { price: NO_MATCH, fit: Fit.none as number };
-  for (const mentions of [own, tables.mentions, functions.mentions]) {
+  for (const mentions of [own, tables, functions]) {
     let table = 0;
     for (let at = 0; at < mentions.length; at++) {
       const mention = mentions[at]!;

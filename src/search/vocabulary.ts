@@ -1,5 +1,5 @@
 // The distinct names of a fleet. Replicas repeat their names, so a word is fitted to each once.
-import { fit } from "./fit.ts";
+import { codesOf, fit } from "./fit.ts";
 import { PLACES, type Place } from "./query.ts";
 
 export type FieldValue = string | number | boolean;
@@ -13,59 +13,59 @@ export interface Searchable {
 }
 
 /** A mention is a name's number, shifted left by four bits that give its role. */
-export const roleOf = (place: Place, displayed = false): number =>
-  PLACES.indexOf(place) * 2 + (displayed ? 1 : 0);
+const roleOf = (place: Place, displayed = false) => PLACES.indexOf(place) * 2 + (displayed ? 1 : 0);
 export const placeOf = (mention: number): Place => PLACES[(mention & 15) >> 1]!;
 export const isDisplayed = (mention: number): boolean => (mention & 1) === 1;
 
-/** The mentions of a schema section, which replicas share, and its cost in the latest pass. */
-export interface Section {
-  mentions: number[];
-  pass: number;
-  cost: number;
-}
-
+/** An instance's mentions. Replicas share the last two lists. */
 export interface Encoded {
   /** The fields, in their order, and then the variables. */
   own: number[];
   /** Each table, followed by its columns. */
-  tables: Section;
-  functions: Section;
+  tables: number[];
+  functions: number[];
 }
 
 /** A bit for each letter in the text, so that most names are ruled out by one comparison. */
-export function letterMask(text: string): number {
-  let mask = 0;
-  for (let at = 0; at < text.length; at++) {
-    const code = text.charCodeAt(at);
-    mask |= 1 << (code >= 97 && code <= 122 ? code - 97 : 26 + (code % 6));
-  }
-  return mask;
-}
+export const letterMask = (codes: Uint16Array): number =>
+  codes.reduce((mask, code) => mask | bitOf(code), 0);
+const bitOf = (code: number) => 1 << (code >= 97 && code <= 122 ? code - 97 : 26 + (code % 6));
 
 const [TABLE, COLUMN, FUNCTION, VARIABLE] = PLACES.map((place) => roleOf(place));
 
 export class Vocabulary {
   readonly names: string[] = [];
-  readonly lowered: string[] = [];
   readonly masks: number[] = [];
+  /** The names in lower case, end to end: a pass over separate strings waits on memory. */
+  codes = new Uint16Array(1024);
+  /** Where each name starts in `codes`, and then where the last one ends. */
+  readonly starts = [0];
   private readonly numbers = new Map<string, number>();
-  private readonly sections = new WeakMap<object, Section>();
+  private readonly sections = new WeakMap<object, number[]>();
   private readonly instances = new WeakMap<Searchable, Encoded>();
   private readonly fieldRoles = new Map<string, number>();
 
   constructor(readonly columns: readonly string[]) {}
 
-  private mention(name: string, role: number): number {
-    let number = this.numbers.get(name);
-    if (number === undefined) {
-      const lower = name.toLowerCase();
-      this.numbers.set(name, (number = this.names.length));
-      this.names.push(name);
-      this.lowered.push(lower);
-      this.masks.push(letterMask(lower));
+  private add(name: string): number {
+    const lower = name.toLowerCase();
+    let end = this.starts[this.names.length]!;
+    if (end + lower.length > this.codes.length) {
+      const larger = new Uint16Array((end + lower.length) * 2);
+      larger.set(this.codes);
+      this.codes = larger;
     }
-    return (number << 4) | role;
+    let mask = 0;
+    for (let at = 0; at < lower.length; at++)
+      mask |= bitOf((this.codes[end++] = lower.charCodeAt(at)));
+    this.starts.push(end);
+    this.masks.push(mask);
+    this.numbers.set(name, this.names.length);
+    return this.names.push(name) - 1;
+  }
+
+  private mention(name: string, role: number): number {
+    return ((this.numbers.get(name) ?? this.add(name)) << 4) | role;
   }
 
   private fieldRole(field: string): number {
@@ -78,10 +78,10 @@ export class Vocabulary {
     return role;
   }
 
-  private section(source: object, mentions: () => number[]): Section {
-    let section = this.sections.get(source);
-    if (!section) this.sections.set(source, (section = { mentions: mentions(), pass: 0, cost: 0 }));
-    return section;
+  private section(source: object, make: () => number[]): number[] {
+    let mentions = this.sections.get(source);
+    if (!mentions) this.sections.set(source, (mentions = make()));
+    return mentions;
   }
 
   encode(instance: Searchable): Encoded {
@@ -108,13 +108,16 @@ export class Vocabulary {
     return encoded;
   }
 
-  /** How the word fits each name, by number. */
-  fits(word: string): Uint8Array {
-    const { lowered, masks } = this;
-    const wanted = letterMask(word);
-    const fits = new Uint8Array(masks.length);
-    for (let number = 0; number < masks.length; number++) {
-      if ((masks[number]! & wanted) === wanted) fits[number] = fit(lowered[number]!, word);
+  /** How the word fits each name, by number. `shorter` is that for a word which this one extends. */
+  fits(word: string, shorter?: Uint8Array): Uint8Array {
+    const { codes, starts, masks } = this;
+    const letters = codesOf(word);
+    const wanted = letterMask(letters);
+    const fits = new Uint8Array(shorter?.length ?? masks.length);
+    for (let number = 0; number < fits.length; number++) {
+      if ((masks[number]! & wanted) === wanted && shorter?.[number] !== 0) {
+        fits[number] = fit(codes, starts[number]!, starts[number + 1]!, letters);
+      }
     }
     return fits;
   }

@@ -26,5 +26,8 @@ export async function each<T, R>(
 
 /** A line of the report, which is a Markdown table. */
 export function report(measure: string, result: string, target = "", met?: boolean): void {
-  console.log(`| ${measure} | ${result} | ${target}${met === false ? " (**missed**)" : ""} |`);
+  // Not console.log, which the `neovim` package takes over once a screen is attached.
+  process.stdout.write(
+    `| ${measure} | ${result} | ${target}${met === false ? " (**missed**)" : ""} |\n`,
+  );
 }

@@ -28,7 +28,7 @@ local M = {}
 ---@class qconnect.Picker: qconnect.Kind
 ---@field query string
 ---@field telescope? table
----@field rows fun(query: string, callback: fun(found: qconnect.Rows))
+---@field rows fun(query: string, limit: integer?, callback: fun(found: qconnect.Rows))
 ---@field lines fun(id: integer, query: string, callback: fun(lines: string[]))
 ---@field finish fun(action?: string, ids?: integer[]) Only the first call counts
 ---@field refresh? fun() Set by the front end
@@ -96,8 +96,8 @@ function M.open(kind, query, options, announce)
   open[id] = vim.tbl_extend("error", KINDS[kind], {
     query = query,
     telescope = options.telescope,
-    rows = function(typed, callback)
-      request("picker_rows", { query = typed }, callback)
+    rows = function(typed, limit, callback)
+      request("picker_rows", { query = typed, limit = limit }, callback)
     end,
     lines = function(row, typed, callback)
       request("picker_preview", { id = row, query = typed }, callback)

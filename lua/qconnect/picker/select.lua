@@ -5,7 +5,7 @@ local MOST_ROWS = 30
 ---@param found qconnect.Rows
 local function choose(picker, found)
   local choices, ids, notes = {}, {}, {}
-  for _, row in ipairs(vim.list_slice(found.rows, 1, MOST_ROWS)) do
+  for _, row in ipairs(found.rows) do
     if row.id then
       table.insert(choices, { text = row.text, ids = { row.id } })
       table.insert(ids, row.id)
@@ -51,7 +51,7 @@ return function(picker)
       return picker.finish()
     end
     picker.refresh = function()
-      picker.rows(query, function(found)
+      picker.rows(query, MOST_ROWS, function(found)
         if not found.loading and picker.refresh then
           picker.refresh = nil
           vim.schedule(function()

@@ -3,12 +3,17 @@ local action_set = require("telescope.actions.set")
 local actions = require("telescope.actions")
 local previewers = require("telescope.previewers")
 
+-- A keystroke gets a screenful of rows. The rest come when typing has paused for this long.
+local PAUSE_MS = 120
+
 ---@class qconnect.TelescopeView
 ---@field picker qconnect.Picker
 ---@field telescope table
 ---@field entries table[] In the order shown
 ---@field by_id table<integer, table> Telescope knows a multi-selection by the entry's identity
 ---@field shown? string The query whose rows are on screen and selectable
+---@field asked? string The query of the latest search
+---@field keep? table|false The entry to select again when that search is done
 ---@field loading? boolean
 ---@field searches integer
 ---@field queue fun(unseen: boolean)[] Keys pressed before their rows had come
@@ -51,12 +56,22 @@ function View:find(prompt, emit, complete)
   -- When the catalog changes under the cursor, the cursor stays with its row.
   local keep = self.shown == query and not self.loading and self.telescope:get_selection()
   self.keep = keep or (self.asked == query and not self.shown and self.keep)
+  local limit = self.asked ~= query and vim.api.nvim_win_get_height(self.telescope.results_win) + 2
   self.shown, self.asked = nil, query
   self.searches = self.searches + 1
   local search = self.searches
-  self.picker.rows(query, function(found)
-    if search ~= self.searches then
+  local function is_current()
+    return search == self.searches and vim.api.nvim_buf_is_valid(self.telescope.prompt_bufnr)
+  end
+  self.picker.rows(query, limit or nil, function(found)
+    if not is_current() then
       return
+    elseif limit and found.total > #found.rows then
+      vim.defer_fn(function()
+        if is_current() then
+          self.telescope:refresh()
+        end
+      end, PAUSE_MS)
     end
     self.entries = {}
     for index, row in ipairs(found.rows) do
@@ -68,7 +83,7 @@ function View:find(prompt, emit, complete)
     self:retitle(found)
     complete()
     vim.schedule(function()
-      if search == self.searches and vim.api.nvim_buf_is_valid(self.telescope.prompt_bufnr) then
+      if is_current() then
         self:settle(query, found)
       end
     end)
@@ -90,7 +105,7 @@ function View:settle(query, found)
   self.queue, self.held = {}, nil
   for _, action in ipairs(queue) do
     if vim.api.nvim_buf_is_valid(self.telescope.prompt_bufnr) then
-      action(true)
+      action(not kept)
     end
   end
   if vim.api.nvim_buf_is_valid(self.telescope.prompt_bufnr) and self:prompt() ~= query then
@@ -229,6 +244,9 @@ return function(picker)
     selection_strategy = "reset",
     file_ignore_patterns = {},
     cache_picker = false,
+    get_status_text = function()
+      return "" -- the title has the count
+    end,
     -- A row with its reasons needs about 100 columns.
     layout_strategy = vim.o.columns < 190 and "vertical" or "horizontal",
     layout_config = { width = 0.94, vertical = { preview_cutoff = 20, preview_height = 0.35 } },

@@ -34,9 +34,6 @@ export const malformed = (cause: string): Error => new Error(`malformed message:
 
 class Reader {
   at = 0;
-  /** Symbols of up to 6 bytes by their bytes as a number: a column repeats a few of them. */
-  private readonly shortSymbols = new Map<number, string>();
-
   constructor(
     private readonly bytes: Buffer,
     private readonly littleEndian: boolean,
@@ -62,18 +59,33 @@ class Reader {
   }
 
   private symbol(): string {
-    const { bytes, at: start } = this;
-    let end = start;
-    let key = 0;
-    for (; end < bytes.length && bytes[end] !== 0; end++) key = (key * 256 + bytes[end]!) % 2 ** 52;
-    this.take(end - start + 1);
-    const short = end - start <= 6;
-    let symbol = short ? this.shortSymbols.get(key) : undefined;
-    if (symbol === undefined) {
-      symbol = serverText(bytes.subarray(start, end));
-      if (short && this.shortSymbols.size < 65536) this.shortSymbols.set(key, symbol);
+    const end = this.bytes.indexOf(0, this.at);
+    const start = this.take(end < 0 ? Infinity : end - this.at + 1);
+    return serverText(this.bytes.subarray(start, end));
+  }
+
+  /** A column repeats a few symbols, so each is compared with the last that had its hash. */
+  private symbols(length: number): string[] {
+    const { bytes } = this;
+    const symbols = new Array<string>(length);
+    const mask = 2 ** Math.min(Math.ceil(Math.log2(length + 1)), 16) - 1;
+    const starts = new Int32Array(mask + 1);
+    const known = new Array<string | undefined>(mask + 1);
+    for (let index = 0; index < length; index++) {
+      const start = this.at;
+      let end = start;
+      let hash = 0;
+      while (end < bytes.length && bytes[end] !== 0)
+        hash = Math.imul(hash ^ bytes[end++]!, 16777619);
+      const slot = (hash ^ (hash >>> 16)) & mask;
+      let same = start;
+      for (let earlier = starts[slot]!; same <= end && bytes[same] === bytes[earlier]; earlier++)
+        same++;
+      if (same > end && known[slot] !== undefined) this.at = same;
+      else [starts[slot], known[slot]] = [start, this.symbol()];
+      symbols[index] = known[slot]!;
     }
-    return symbol;
+    return symbols;
   }
 
   private guid(): string {
@@ -82,13 +94,8 @@ class Reader {
   }
 
   private scalars(type: number, length: number): ArrayLike<Scalar> {
-    if (type === Type.symbol || type === Type.guid) {
-      const texts = new Array<string>(length);
-      for (let at = 0; at < length; at++) {
-        texts[at] = type === Type.symbol ? this.symbol() : this.guid();
-      }
-      return texts;
-    }
+    if (type === Type.symbol) return length === 1 ? [this.symbol()] : this.symbols(length);
+    if (type === Type.guid) return Array.from({ length }, () => this.guid());
     const storage = STORAGE[type];
     if (!storage) throw malformed(`unknown type ${type}`);
     const size = storage.BYTES_PER_ELEMENT;
