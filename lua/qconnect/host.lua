@@ -58,7 +58,9 @@ function M.start()
       return false
     end
     local stderr = {}
-    channel = vim.fn.jobstart({ config.get("node"), M.root .. "/bin/host.cjs" }, {
+    -- Starting with V8's full young generation spares a large catalog many collections.
+    local command = { config.get("node"), "--min-semi-space-size=16", M.root .. "/bin/host.cjs" }
+    channel = vim.fn.jobstart(command, {
       rpc = true,
       stderr_buffered = true,
       on_stderr = function(_, lines)

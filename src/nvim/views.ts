@@ -1,5 +1,4 @@
 // Sessions as terminal buffers.
-import { Writable } from "node:stream";
 import { field, identity, type Instance } from "../catalog/instance.ts";
 import type { Credentials } from "../kdb/link.ts";
 import { Console } from "../sessions/console.ts";
@@ -11,6 +10,7 @@ import { scanInBackground } from "../sessions/survey.ts";
 import type { Workspace } from "../sessions/workspace.ts";
 import { visibleLine } from "../text/visible.ts";
 import type { Editor } from "./editor.ts";
+import { BLINK_MS, Screen } from "./screen.ts";
 
 export interface View {
   readonly id: number;
@@ -20,28 +20,6 @@ export interface View {
   /** There is none with `qcon_program`. */
   console?: Console;
   screen?: Screen;
-}
-
-/** What readline takes for a tty. What is written in one go reaches the editor in one call. */
-class Screen extends Writable {
-  columns = 80;
-  private pending = "";
-
-  constructor(private readonly draw: (text: string) => void) {
-    super({ decodeStrings: false });
-  }
-
-  override _write(text: string, _encoding: string, done: () => void): void {
-    if (this.pending === "") queueMicrotask(() => this.flush());
-    this.pending += text;
-    done();
-  }
-
-  private flush(): void {
-    // A terminal buffer has no tty driver to turn a line feed into a new line.
-    if (this.pending !== "") this.draw(this.pending.replace(/\r*\n/g, "\r\n"));
-    this.pending = "";
-  }
 }
 
 function envGroup(env: string): string {
@@ -68,6 +46,7 @@ export class Views {
   private readonly byId = new Map<number, View>();
   private readonly jobs = new Map<number, Parameters<StartTerminal>[1]>();
   private lastId = 0;
+  private published = "";
 
   constructor(
     private readonly editor: Editor,
@@ -98,12 +77,16 @@ export class Views {
     };
   }
 
-  private publish(): void {
-    this.editor.tell(
-      "sessions",
-      "update",
-      this.sessions.all.map((view) => this.describe(view)),
-    );
+  /** Tells Lua what has changed. Being busy for less than a blink is no change. */
+  private publish(patient = true): void {
+    const sessions = this.sessions.all.map((view) => this.describe(view));
+    const text = JSON.stringify(sessions);
+    const idle = text.replaceAll('"state":"busy"', '"state":"ready"');
+    if (text === this.published) return;
+    if (patient && idle === this.published)
+      return void setTimeout(() => this.publish(false), BLINK_MS);
+    this.published = text;
+    this.editor.tell("sessions", "update", sessions);
   }
 
   private christen(view: View): string {
@@ -141,9 +124,11 @@ export class Views {
     session.on("disconnect", () => announce("QConnectDisconnected"));
     session.on("state", (state) => state === "closed" && this.remove(id));
     if (program) session.on("notice", (text) => editor.notify("warn", `${view.name}: ${text}`));
+    session.on("start", () => view.screen?.hold());
     session.on("result", (result) => {
+      view.screen?.flush();
       this.last = { result, name: view.name };
-      setImmediate(announce, "QConnectResult", resultData(result)); // after the console has drawn it
+      announce("QConnectResult", resultData(result));
     });
     setImmediate(announce, "QConnectConnected"); // after it has become the active one
     scanInBackground(workspace, session);

@@ -14,7 +14,7 @@ export const Fit = {
 } as const;
 export const FITS = 16;
 
-const isBreak = (code: number) => code === 46 || code === 58;
+export const isBreak = (code: number): boolean => code === 46 || code === 58;
 
 export const codesOf = (text: string): Uint16Array =>
   Uint16Array.from(text.split(""), (each) => each.charCodeAt(0));

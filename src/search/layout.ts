@@ -33,13 +33,13 @@ export class Layout {
   }
 
   /** What the word costs in each instance: the price of its cheapest mention. */
-  costs(word: Fitted): Uint16Array {
+  costs({ fits, prices }: Fitted): Uint16Array {
     const { mentions, starts, lists } = this;
     const byList = new Uint16Array(starts.length - 1);
     for (let list = 0, at = 0; list < byList.length; list++) {
       let best = NO_MATCH;
       for (const end = starts[list + 1]!; at < end; at++)
-        best = Math.min(best, priceOf(word, mentions[at]!));
+        best = Math.min(best, priceOf(fits, prices, mentions[at]!));
       byList[list] = best;
     }
     const costs = new Uint16Array(lists.length / 3);

@@ -5,7 +5,7 @@ import { letterMask, type Vocabulary } from "./vocabulary.ts";
 
 const SHORTEST = 3;
 const LONGEST = 32;
-const BATCH = 250;
+const BATCH = 2048;
 
 /** Whether the name has enough of the word's letter pairs, in either order, to be worth Fuse's time. */
 function pairTest(word: string, errors: number, { codes, starts }: Vocabulary) {
@@ -26,9 +26,25 @@ function pairTest(word: string, errors: number, { codes, starts }: Vocabulary) {
 }
 
 function bitCount(bits: number): number {
-  let count = 0;
-  for (; bits !== 0; bits &= bits - 1) count++;
-  return count;
+  const pairs = bits - ((bits >>> 1) & 0x55555555);
+  const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
+  return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+}
+
+/** The names in a range that are not matched yet and have most of the word's letters and pairs. */
+function candidateFinder(word: string, errors: number, vocabulary: Vocabulary, fits: Uint8Array) {
+  const { masks } = vocabulary;
+  const wanted = letterMask(codesOf(word));
+  const needed = Math.max(bitCount(wanted) - (errors > 2 ? 2 : 1), 1);
+  const sharesPairs = pairTest(word, errors, vocabulary);
+  return (from: number, to: number) => {
+    const found: number[] = [];
+    for (let number = from; number < to; number++) {
+      const isClose = fits[number] === Fit.none && bitCount(wanted & masks[number]!) >= needed;
+      if (isClose && sharesPairs(number)) found.push(number);
+    }
+    return found;
+  };
 }
 
 /** `fits` with the near misses filled in: fewest errors first, then names of about the word's length. */
@@ -40,12 +56,11 @@ export async function withNearMisses(
 ): Promise<Uint8Array> {
   if (word.length < SHORTEST || word.length > LONGEST) return fits;
   const { default: Fuse } = await import("fuse.js/basic");
-  const { names, masks } = vocabulary;
+  const { names } = vocabulary;
   const allowed = word.length < 5 ? 1 : word.length < 8 ? 2 : 3;
   const options = { includeScore: true, ignoreLocation: true, ignoreFieldNorm: true };
   const threshold = (allowed + 0.01) / word.length;
-  const wanted = letterMask(codesOf(word));
-  const sharesPairs = pairTest(word, allowed, vocabulary);
+  const candidates = candidateFinder(word, allowed, vocabulary, fits);
   // Fuse counts two swapped letters as two errors; to a typist they are one.
   const swaps = [...word.slice(1)].map(
     (next, at) => word.slice(0, at) + next + word[at] + word.slice(at + 2),
@@ -57,16 +72,9 @@ export async function withNearMisses(
     near[number] = Fit.near + Math.max(errors - 1, 0) * 2 + longer;
   };
   const pace = new Pace();
-  for (let number = 0; number < fits.length;) {
+  for (let from = 0; from < fits.length; from += BATCH) {
     const batch: number[] = [];
-    for (
-      const end = Math.min(number + 8192, fits.length);
-      number < end && batch.length < BATCH;
-      number++
-    ) {
-      if (fits[number] !== Fit.none || bitCount(wanted & ~masks[number]!) > (allowed > 2 ? 2 : 1))
-        continue;
-      if (!sharesPairs(number)) continue;
+    for (const number of candidates(from, Math.min(from + BATCH, fits.length))) {
       const name = names[number]!.toLowerCase();
       if (swaps.some((swap) => name.includes(swap))) mark(number, 1);
       else batch.push(number);

@@ -22,7 +22,7 @@ export interface Match {
   displayed: boolean;
 }
 
-export const priceOf = ({ fits, prices }: Fitted, mention: number): number =>
+export const priceOf = (fits: Uint8Array, prices: Uint16Array, mention: number): number =>
   prices[((mention & 15) << 4) | fits[mention >> 4]!]!;
 
 /** For one word: the displayed fields that match, and up to `most` of the other names that fit best. */
@@ -42,7 +42,7 @@ export function matchesOf(
     for (let at = 0; at < mentions.length; at++) {
       const mention = mentions[at]!;
       if ((mention & 15) === 0) table = mention >> 4;
-      const price = priceOf(word, mention);
+      const price = priceOf(word.fits, word.prices, mention);
       if (price === NO_MATCH) continue;
       best = Math.min(best, price);
       if (!isDisplayed(mention)) {

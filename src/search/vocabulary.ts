@@ -1,5 +1,5 @@
 // The distinct names of a fleet. Replicas repeat their names, so a word is fitted to each once.
-import { codesOf, fit } from "./fit.ts";
+import { codesOf, Fit, fit, isBreak } from "./fit.ts";
 import { PLACES, type Place } from "./query.ts";
 
 export type FieldValue = string | number | boolean;
@@ -36,6 +36,8 @@ const [TABLE, COLUMN, FUNCTION, VARIABLE] = PLACES.map((place) => roleOf(place))
 export class Vocabulary {
   readonly names: string[] = [];
   readonly masks: number[] = [];
+  /** The same for the letters that begin the name or a part of it. */
+  private readonly initials: number[] = [];
   /** The names in lower case, end to end: a pass over separate strings waits on memory. */
   codes = new Uint16Array(1024);
   /** Where each name starts in `codes`, and then where the last one ends. */
@@ -56,8 +58,13 @@ export class Vocabulary {
       this.codes = larger;
     }
     let mask = 0;
-    for (let at = 0; at < lower.length; at++)
-      mask |= bitOf((this.codes[end++] = lower.charCodeAt(at)));
+    let initials = 0;
+    for (let at = 0; at < lower.length; at++) {
+      const bit = bitOf((this.codes[end++] = lower.charCodeAt(at)));
+      mask |= bit;
+      if (at === 0 || isBreak(lower.charCodeAt(at - 1))) initials |= bit;
+    }
+    this.initials.push(initials);
     this.starts.push(end);
     this.masks.push(mask);
     this.numbers.set(name, this.names.length);
@@ -110,14 +117,17 @@ export class Vocabulary {
 
   /** How the word fits each name, by number. `shorter` is that for a word which this one extends. */
   fits(word: string, shorter?: Uint8Array): Uint8Array {
-    const { codes, starts, masks } = this;
+    const { codes, starts, masks, initials } = this;
+    // One letter is in most names, and the masks alone tell that it is a mere substring.
+    const isLetter = /^[a-z]$/.test(word);
     const letters = codesOf(word);
     const wanted = letterMask(letters);
-    const fits = new Uint8Array(shorter?.length ?? masks.length);
+    const fits = shorter?.slice() ?? new Uint8Array(masks.length).fill(Fit.letters);
     for (let number = 0; number < fits.length; number++) {
-      if ((masks[number]! & wanted) === wanted && shorter?.[number] !== 0) {
-        fits[number] = fit(codes, starts[number]!, starts[number + 1]!, letters);
-      }
+      if (fits[number] === Fit.none) continue;
+      if ((masks[number]! & wanted) !== wanted) fits[number] = Fit.none;
+      else if (isLetter && (initials[number]! & wanted) === 0) fits[number] = Fit.substring;
+      else fits[number] = fit(codes, starts[number]!, starts[number + 1]!, letters);
     }
     return fits;
   }

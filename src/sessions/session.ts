@@ -186,7 +186,9 @@ export class Session extends EventEmitter<Events> {
         const result = await attempt(link, statement, rows, whyEnded);
         results.push(result);
         this.emit("result", result);
-        this.workspace.history.record(this.instance, this.credentials.user, result);
+        // The answer is shown first, since the history may be on a slow disk.
+        const { user } = this.credentials;
+        setImmediate(() => this.workspace.history.record(this.instance, user, result));
       }
     } finally {
       if (!era.aborted) this.enter("ready");

@@ -1,4 +1,4 @@
-import { isUtf8 } from "node:buffer";
+import { isAscii, isUtf8 } from "node:buffer";
 
 function wideEncoding(bytes: Buffer): string | undefined {
   const start = bytes.toString("hex", 0, 4);
@@ -11,6 +11,7 @@ function wideEncoding(bytes: Buffer): string | undefined {
 /** A text file as editors save it: UTF-8, UTF-16 or UTF-32, and failing those Windows-1252. */
 export async function decodeText(bytes: Buffer): Promise<string> {
   const wide = wideEncoding(bytes);
+  if (!wide && isAscii(bytes)) return bytes.toString("latin1"); // a plain copy
   if (!wide && isUtf8(bytes)) return bytes.toString("utf8").replace(/^\ufeff/, "");
   if (!wide && bytes.toString("hex", 0, 3) === "efbbbf") {
     throw new Error("it is marked as UTF-8 but holds other bytes; save it again as UTF-8");

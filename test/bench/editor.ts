@@ -14,7 +14,7 @@ export const withPlugins = [
 ];
 
 export async function inEditor<T>(
-  home: Home,
+  home: Pick<Home, "env">,
   catalog: string,
   work: (editor) => Promise<T>,
 ): Promise<T> {

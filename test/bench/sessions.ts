@@ -75,22 +75,29 @@ export const sending = ({ home }) =>
 export const memory = ({ home, catalog }) =>
   withServer({}, ({ address }) => {
     const copy = home.write("reloaded.json", readFileSync(catalog));
-    return inEditor(home, copy, async ({ measure, residentMb }) => {
+    const probed = {
+      env: { ...home.env, NODE_OPTIONS: "--require ./test/bench/memory-probe.cjs" },
+    };
+    return inEditor(probed, copy, async ({ measure, residentMb }) => {
       await measure("load");
       const loaded = await residentMb();
       report("Host memory after loading", mb(loaded), "under 200 MB", loaded < 200);
       await measure("connect", address);
-      const sizes = await each(
-        20,
-        async () => (await measure("sends", 500), await measure("reloads", copy, 10), residentMb()),
-      );
-      // Resident size swings with each collection, so halves are compared and not single readings.
-      const [first, second] = [sizes.slice(0, 10), sizes.slice(10)].map(median);
+      const sizeAfter = async (sends: number, reloads: number) => {
+        await measure("sends", sends);
+        await measure("reloads", copy, reloads);
+        await sleep(45_000); // V8 gives memory back only once it has been idle
+        process.kill(await measure("host_pid"), "SIGUSR2");
+        await sleep(2000);
+        return [Number(readFileSync(`${home.path}/live-mb`, "utf8")), await residentMb()];
+      };
+      const [before, after] = [await sizeAfter(1000, 20), await sizeAfter(10_000, 200)];
+      const [live, resident] = [0, 1].map((at) => `${mb(before[at])} to ${mb(after[at])}`);
       report(
         "Over 10,000 sends and 200 reloads",
-        `first half ${mb(first)}, second half ${mb(second)}`,
+        `live heap ${live}; resident ${resident}`,
         "no growth",
-        second <= first * 1.05,
+        after[0] <= before[0] * 1.05,
       );
     });
   });
