@@ -1,5 +1,5 @@
-// Bundles the two entries into dist/. What they import lazily stays in chunks of its own.
-import { rmSync } from "node:fs";
+// Bundles the two entries into dist/, with the licences of what is in them, and indexes the help.
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
 
@@ -15,7 +15,7 @@ const withoutWinston = {
 };
 
 rmSync(join(root, "dist"), { recursive: true, force: true });
-await build({
+const { metafile } = await build({
   absWorkingDir: root,
   entryPoints: { nvim: "src/nvim/main.ts", cli: "src/cli/main.ts" },
   outdir: "dist",
@@ -25,7 +25,7 @@ await build({
   platform: "node",
   target: "node20.19",
   mainFields: ["module", "main"],
-  legalComments: "eof",
+  metafile: true,
   logLevel: "warning",
   // The CommonJS libraries in the bundle use `require` and `__filename`.
   banner: {
@@ -34,3 +34,24 @@ await build({
   define: { __filename: "import.meta.filename" },
   plugins: [withoutWinston],
 });
+
+const bundled = Object.keys(metafile.inputs).flatMap(
+  (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
+);
+const licences = [...new Set(bundled)].sort().flatMap((folder) =>
+  readdirSync(join(root, folder))
+    .filter((name) => /^licen[cs]e/i.test(name))
+    .map(
+      (name) =>
+        `${folder.split("node_modules/").at(-1)}\n\n${readFileSync(join(root, folder, name))}`,
+    ),
+);
+writeFileSync(join(root, "dist/LICENSES.txt"), licences.join("\n\n"));
+
+// As :helptags would, which nothing runs after an install by npm.
+const help = readFileSync(join(root, "doc/qconnect.txt"), "utf8");
+const tags = [...help.matchAll(/(?<=^|\s)\*([^\s*|]+)\*(?=\s)/g)].map(([, tag]) => tag).sort();
+writeFileSync(
+  join(root, "doc/tags"),
+  tags.map((tag) => `${tag}\tqconnect.txt\t/*${tag}*\n`).join(""),
+);

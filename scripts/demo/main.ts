@@ -1,7 +1,7 @@
 // Opens Neovim on the demo fleet, in a temporary home that has its own catalog and pass store.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { Home } from "../../test/support/home.ts";
 import { startFleet } from "./fleet.ts";
@@ -15,17 +15,10 @@ try {
     ? ""
     : "\n/ No q was found ($Q or the PATH), so these servers are stand-ins that know little else.\n";
   const tour = home.write("tour.q", readFileSync(join(root, "scripts/demo/tour.q"), "utf8") + note);
-  // Help tags are written beside the help, so it gets a copy.
-  cpSync(join(root, "doc"), home.folder("help/doc"), { recursive: true });
-  const plugins = [
-    join(home.path, "help"),
-    root,
-    ...process.env.QCONNECT_TELESCOPE.split(delimiter),
-  ];
+  const plugins = [root, ...process.env.QCONNECT_TELESCOPE.split(delimiter)];
   const init = home.write(
     "init.lua",
     `vim.opt.runtimepath:prepend({ ${plugins.map((path) => JSON.stringify(path)).join(", ")} })
-    vim.cmd.helptags("help/doc")
     vim.diagnostic.config({ virtual_text = true })`,
   );
   const { DISPLAY, WAYLAND_DISPLAY, TMUX } = process.env;

@@ -3,7 +3,7 @@ import { readdir, stat } from "node:fs/promises";
 import { homedir } from "node:os";
 import { delimiter, join } from "node:path";
 import { decodeText } from "../text/encoding.ts";
-import { codeOf } from "../text/phrases.ts";
+import { codeOf, messageOf } from "../text/phrases.ts";
 import { fileProblem, MAX_FILE_BYTES, readText } from "../user/files.ts";
 import type { Options } from "../user/options.ts";
 import { configFolder, expandPath } from "../user/paths.ts";
@@ -81,7 +81,11 @@ export async function commandSource(command: string[]): Promise<Source> {
     timeout: COMMAND_TIMEOUT_MS,
     maxBuffer: MAX_FILE_BYTES,
   });
-  if (result.ok) return textSource(name, await decodeText(result.stdout));
+  if (result.ok)
+    return decodeText(result.stdout).then(
+      (text) => textSource(name, text),
+      (error: unknown) => failedSource(name, messageOf(error)),
+    );
   return failedSource(
     name,
     [result.failure, result.stderr.split("\n")[0]].filter(Boolean).join(": "),

@@ -1,4 +1,5 @@
 import { isAscii, isUtf8 } from "node:buffer";
+import { lineFinder } from "./phrases.ts";
 
 function wideEncoding(bytes: Buffer): string | undefined {
   const start = bytes.toString("hex", 0, 4);
@@ -8,14 +9,24 @@ function wideEncoding(bytes: Buffer): string | undefined {
   return undefined;
 }
 
+/** Any bytes are valid Windows-1252, so text in another encoding has to be told by its look. */
+function checkWestern(bytes: string): void {
+  const utf8 = /[\xc2-\xc5][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}/;
+  const otherScript = /([\x80-\xff])(?!\1)[\x80-\xff]{3}/;
+  const at = Math.max(bytes.search(utf8), bytes.search(otherScript));
+  if (at < 0) return;
+  const line = lineFinder(bytes)(at);
+  throw new Error(
+    `the file is not all UTF-8, and line ${line} is not Windows-1252; save it as UTF-8`,
+  );
+}
+
 /** A text file as editors save it: UTF-8, UTF-16 or UTF-32, and failing those Windows-1252. */
 export async function decodeText(bytes: Buffer): Promise<string> {
   const wide = wideEncoding(bytes);
   if (!wide && isAscii(bytes)) return bytes.toString("latin1"); // a plain copy
   if (!wide && isUtf8(bytes)) return bytes.toString("utf8").replace(/^\ufeff/, "");
-  if (!wide && bytes.toString("hex", 0, 3) === "efbbbf") {
-    throw new Error("it is marked as UTF-8 but holds other bytes; save it again as UTF-8");
-  }
+  if (!wide) checkWestern(bytes.toString("latin1"));
   return (await decodeAs(bytes, [wide ?? "windows-1252"]))!;
 }
 

@@ -108,12 +108,16 @@ test("names the place and cause of each bad entry, and loads the rest", async ()
 });
 
 test.for([
+  [iconv.encode('[\n{"address":"a","env":"боевой"}]', "cp1251"), /line 2 is not Windows-1252/],
+  [Buffer.concat([Buffer.from('["é'), Buffer.of(0xe9)]), /not all UTF-8/],
   ["", /f.json:1:1: .*empty/],
   ['[\n{"address":"a"}\n{"address":"b"}]', /f.json:3:1: .*expected , or \]/],
   ['[{"address":"a",\n "variables":[x]}]', /f.json:2:15: not valid JSON/],
   ['[{"address":"a', /ends too early/],
   [`[{"a":${"[".repeat(300)}`, /nested over 256/],
-])("refuses %j", ([text, cause]) => expect(read(text)).rejects.toThrow(cause));
+])("refuses what is not JSON or is ambiguous (%#)", ([text, cause]) =>
+  expect(read(text)).rejects.toThrow(cause),
+);
 
 test("property: agrees with JSON.parse on valid and damaged text", async () => {
   const entry = fc.record({
