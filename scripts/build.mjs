@@ -1,9 +1,18 @@
 // Bundles the two entries into dist/, with the licences of what is in them, and indexes the help.
-import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { build } from "esbuild";
 
 const root = join(import.meta.dirname, "..");
+
+// npm installs nothing here before `npm pack` in a fresh clone, or for a global install from git.
+if (!existsSync(join(root, "node_modules/esbuild"))) {
+  const here = ["--prefix", root, "--global=false", "--location=project", "--dry-run=false"];
+  execFileSync("npm", ["ci", "--omit=dev", "--ignore-scripts", ...here], {
+    stdio: ["ignore", 2, 2],
+  });
+}
+const { build } = await import("esbuild");
 
 /** We give `neovim` our own logger. Its default would cost start-up time and could log passwords. */
 const withoutWinston = {
