@@ -5,7 +5,7 @@ import { join } from "node:path";
 
 const root = join(import.meta.dirname, "..");
 
-// npm installs nothing here before `npm pack` in a fresh clone, or for a global install from git.
+// npm installs nothing here before `npm pack` in a fresh clone, nor for `install -g` from git.
 if (!existsSync(join(root, "node_modules/esbuild"))) {
   const here = ["--prefix", root, "--global=false", "--location=project", "--dry-run=false"];
   execFileSync("npm", ["ci", "--omit=dev", "--ignore-scripts", ...here], {

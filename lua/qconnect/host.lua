@@ -41,7 +41,9 @@ end
 ---@return string?
 function M.obstacle()
   local node = config.get("node")
-  if vim.fn.executable(node) == 0 then
+  if vim.fn.has("nvim-0.10.4") == 0 then
+    return "Neovim is too old: install 0.10.4 or later"
+  elseif vim.fn.executable(node) == 0 then
     return ("cannot run %s: install Node 20.19 or later, or set the option node"):format(node)
   elseif not vim.uv.fs_stat(M.root .. "/dist/nvim.js") then
     return ("not built yet: run `npm ci --omit=dev` in %s"):format(M.root)
