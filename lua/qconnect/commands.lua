@@ -5,6 +5,15 @@ local sessions = require("qconnect.sessions")
 
 local M = {}
 
+---With % and $NAME expanded, as in any command that takes a file.
+---@param paths string[]
+---@return string[]
+local function expanded(paths)
+  return vim.tbl_map(function(path)
+    return path:find("^[%%#]") and vim.fn.expandcmd(path):gsub("\\ ", " ") or vim.fs.normalize(path)
+  end, paths)
+end
+
 ---@param given table
 ---@param telescope? table Options for the picker, from :Telescope
 function M.QConnect(given, telescope)
@@ -31,7 +40,7 @@ function M.QResult(given)
   local first = given.fargs[1]
   if first == "export" or first == "export!" then
     host.send("result_export", {
-      args = vim.list_slice(given.fargs, 2),
+      args = expanded(vim.list_slice(given.fargs, 2)),
       folder = vim.fn.getcwd(),
       bang = given.bang or first == "export!",
       here = vim.bo.filetype == "qconnect-result",
@@ -61,7 +70,8 @@ end
 
 ---@param given table
 function M.QCatalog(given)
-  host.send("catalog", { args = given.fargs, folder = vim.fn.getcwd() })
+  local args = given.fargs[1] == "import" and expanded(given.fargs) or given.fargs
+  host.send("catalog", { args = args, folder = vim.fn.getcwd() })
 end
 
 ---@param given table

@@ -17,11 +17,10 @@ function M.progress(text)
 end
 
 ---@param text string
-function M.yank(text)
+---@param register? string By default the one that `y` would use
+function M.yank(text, register)
   vim.fn.setreg('"', text)
-  for _, name in ipairs(vim.opt.clipboard:get()) do
-    pcall(vim.fn.setreg, name == "unnamed" and "*" or "+", text)
-  end
+  pcall(vim.fn.setreg, register or vim.v.register, text)
 end
 
 ---@type table<string, fun(question: string, answer: fun(value: any), items: string[])>

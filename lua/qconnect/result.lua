@@ -23,9 +23,10 @@ local function sort(descending)
 end
 
 local function yank_cell()
+  local register = vim.v.register
   local text = host.wait("result_cell", { line = vim.fn.line("."), cell = cursor_cell() })
   if text then
-    require("qconnect.prompts").yank(text)
+    require("qconnect.prompts").yank(text, register)
   end
 end
 
@@ -52,11 +53,11 @@ local function prepare()
   vim.bo[buffer].filetype = "qconnect-result"
 end
 
----The header once it has scrolled out of view, shifted as the columns are; until then the title.
+---The header once it has scrolled out of view, shifted as the columns are.
 ---@return string
 function M.winbar()
   local view = vim.fn.winsaveview()
-  local text, left = head.title, 0
+  local text, left = head.header and "s sort  S descending  yc yank cell  q close" or head.title, 0
   if head.header and view.topline > 2 then
     text, left = head.header, view.leftcol
   end

@@ -8,6 +8,13 @@ local function wipe(buffer)
   end
 end
 
+local function refuse_to_write()
+  require("qconnect.prompts").notify(
+    "a password is written only to its entry",
+    vim.log.levels.ERROR
+  )
+end
+
 ---Runs `action` once: when the returned function is called, or as Neovim exits.
 ---@param action fun()
 ---@return fun()
@@ -24,37 +31,71 @@ local function before_exit(action)
   return run
 end
 
----A buffer with no swap or undo file. Text yanked or deleted in it would reach shada through the
----registers, so those that took any are emptied when it goes.
+---@param buffer integer
+---@param lines string[]
+local function load(buffer, lines)
+  local levels = vim.bo[buffer].undolevels
+  vim.bo[buffer].undolevels = -1
+  vim.api.nvim_buf_set_lines(buffer, 0, -1, false, lines)
+  vim.bo[buffer].undolevels = levels
+  vim.bo[buffer].modified = false
+end
+
+---Empties the registers that hold any of these texts.
+---@param taken string[]
+local function scrub_registers(taken)
+  local clipboard = vim.o.clipboard ~= "" and vim.fn.has("clipboard") == 1 and "+*" or ""
+  for register in ("0123456789-abcdefghijklmnopqrstuvwxyz" .. clipboard):gmatch(".") do
+    for _, text in ipairs(taken) do
+      local ok, contents = pcall(vim.fn.getreg, register)
+      if ok and text ~= "" and contents:find(text, 1, true) then
+        vim.fn.setreg(register, register:find("[+*]") and "" or {})
+      end
+    end
+  end
+end
+
+---Forgets the searches after the one numbered `since` that were for a piece of `text`.
+---@param text string
+---@param since integer
+local function scrub_searches(text, since)
+  for index = vim.fn.histnr("/"), math.max(since, 0) + 1, -1 do
+    local pattern = vim.fn.histget("/", index)
+    local literal = pattern:gsub("\\[<>V]", ""):gsub("\\(.)", "%1")
+    if text:find(literal, 1, true) then
+      vim.fn.histdel("/", index)
+      if vim.fn.getreg("/") == pattern then
+        vim.fn.setreg("/", "")
+      end
+    end
+  end
+end
+
+---A buffer with no swap or undo file, which cannot be written to a file. What is yanked or searched
+---for in it would reach shada, and so is forgotten when it goes.
 ---@param lines string[]
 ---@return integer
 local function private_buffer(lines)
   local buffer = vim.api.nvim_create_buf(false, true)
   vim.bo[buffer].undofile = false
   vim.bo[buffer].bufhidden = "wipe"
-  local levels = vim.bo[buffer].undolevels
-  vim.bo[buffer].undolevels = -1
-  vim.api.nvim_buf_set_lines(buffer, 0, -1, false, lines)
-  vim.bo[buffer].undolevels = levels
+  load(buffer, lines)
 
-  local taken = {}
-  vim.api.nvim_create_autocmd("TextYankPost", {
-    buffer = buffer,
-    callback = function()
-      table.insert(taken, table.concat(vim.v.event.regcontents, "\n"))
-    end,
-  })
-  local scrub = before_exit(function()
-    for register in ("0123456789-abcdefghijklmnopqrstuvwxyz"):gmatch(".") do
-      local contents = vim.fn.getreg(register)
-      for _, text in ipairs(taken) do
-        if text ~= "" and contents:find(text, 1, true) then
-          vim.fn.setreg(register, {})
-        end
-      end
-    end
+  local taken, searches = {}, vim.fn.histnr("/")
+  local function on(events, callback)
+    vim.api.nvim_create_autocmd(events, { buffer = buffer, callback = callback })
+  end
+  on("TextYankPost", function()
+    table.insert(taken, table.concat(vim.v.event.regcontents, "\n"))
   end)
-  vim.api.nvim_create_autocmd("BufWipeout", { buffer = buffer, callback = scrub })
+  on({ "FileWriteCmd", "FileAppendCmd" }, refuse_to_write)
+  on(
+    "BufWipeout",
+    before_exit(function()
+      scrub_registers(taken)
+      scrub_searches(table.concat(lines, "\n"), searches)
+    end)
+  )
   return buffer
 end
 
@@ -64,6 +105,7 @@ end
 function M.show(title, lines, seconds)
   local buffer = private_buffer(lines)
   vim.bo[buffer].modifiable = false
+  vim.api.nvim_create_autocmd("BufWriteCmd", { buffer = buffer, callback = refuse_to_write })
   local widths = vim.tbl_map(vim.fn.strdisplaywidth, lines)
   local width = math.min(math.max(#title + 2, vim.fn.max(widths)), vim.o.columns - 4)
   local height = 0
@@ -114,27 +156,34 @@ function M.copy(password, seconds)
   return true
 end
 
----@param id integer
+---@param id string
 ---@param name string
 ---@param lines string[]
 function M.edit(id, name, lines)
   local buffer = private_buffer(lines)
-  vim.api.nvim_buf_set_name(buffer, ("qconnect://pass/%d/%s"):format(buffer, name))
+  local url = ("qconnect://pass/%d/%s"):format(buffer, name)
+  vim.api.nvim_buf_set_name(buffer, url)
   vim.bo[buffer].buftype = "acwrite"
-  vim.bo[buffer].modified = false
+  vim.api.nvim_create_autocmd("BufReadCmd", {
+    buffer = buffer,
+    callback = function()
+      load(buffer, lines)
+    end,
+  })
   vim.api.nvim_create_autocmd("BufWriteCmd", {
     buffer = buffer,
     callback = function(event)
-      if event.match ~= vim.api.nvim_buf_get_name(buffer) then
-        error("qconnect: a password is written only to its entry", 0)
+      if event.match ~= url then
+        return refuse_to_write()
       end
+      local edited = vim.api.nvim_buf_get_lines(buffer, 0, -1, false)
       -- The one wait on gpg: after :wq, a failure would find the text already gone.
-      local text = table.concat(vim.api.nvim_buf_get_lines(buffer, 0, -1, false), "\n") .. "\n"
+      local text = table.concat(edited, "\n") .. "\n"
       local _, err = require("qconnect.host").wait("creds_save", { id = id, text = text }, 60000)
       if err then
         return require("qconnect.prompts").notify(err, vim.log.levels.ERROR)
       end
-      vim.bo[buffer].modified = false
+      lines, vim.bo[buffer].modified = edited, false
     end,
   })
   vim.api.nvim_open_win(buffer, true, { split = "below", win = -1 })

@@ -57,7 +57,8 @@ async function chosenEntries(subjects: Subjects, path: string | undefined) {
   if (path === undefined) return subjects.entries();
   const trimmed = path.replace(/\/+$/, "");
   const all = await subjects.entries("");
-  if (trimmed === "" || trimmed === ".") return all;
+  if (trimmed === "" || trimmed === ".")
+    throw new Error("name a folder or an entry, or pass --all");
   for (const name of [checkName(trimmed), subjects.entryName(trimmed)]) {
     const found = all.filter((entry) => entry.name === name || entry.name.startsWith(`${name}/`));
     if (found.length > 0) return found;

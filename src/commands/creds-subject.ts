@@ -1,5 +1,5 @@
 // Which entry a creds command is about.
-import { label } from "../catalog/instance.ts";
+import { label, type Instance } from "../catalog/instance.ts";
 import { findTargets, isAddress, quoteWords } from "../catalog/targets.ts";
 import type { Keyring } from "../credentials/keyring.ts";
 import { Lookup } from "../credentials/lookup.ts";
@@ -18,7 +18,16 @@ export interface Scope {
   user?: string;
 }
 
+export interface Found extends Entry {
+  /** Why it may not be the entry that the user means to change. */
+  doubt?: string;
+}
+
+const SCHEME = /^\w+:\/\//;
 const isSame = (a: Entry, b: Entry) => a.name === b.name && a.store.place === b.store.place;
+
+/** A slash after `host:port:` is in a password. */
+const isEntryName = (word: string) => /^(?!.*:\d+:).*\//.test(word.replace(SCHEME, ""));
 
 export class Subjects {
   readonly keyring: Keyring;
@@ -41,55 +50,70 @@ export class Subjects {
     throw new Error(`the password store has no entries under ${folder}/ (--all reaches the rest)`);
   }
 
-  private async instances(words: string[]) {
+  /** What the words name: a session, an address with or without a user after it, or instances. */
+  private async subjects(words: string[]): Promise<Subject[]> {
+    const session = this.frontend.session(words.join(" "));
+    if (session) return [session];
     const { catalog, options } = this.workspace;
     await catalog.load();
-    return findTargets(words, catalog.index, options.default_port);
-  }
-
-  private async serving(subjects: Subject[]): Promise<Entry[]> {
-    const lookup = new Lookup(this.keyring, this.workspace.prompts);
-    const entries: Entry[] = [];
-    for (const { instance, user: sessionUser } of subjects) {
-      const ranked = excluding(await lookup.candidates(instance.address), this.scope.exclude ?? []);
-      const best = ranked.filter(
-        ({ user }, at) => ranked.findIndex((each) => each.user === user) === at,
-      );
-      const user = this.scope.user ?? sessionUser ?? instance.address.user;
-      const own = best.filter((each) => each.user === user);
-      const fallback = this.scope.user === undefined ? best : best.filter((each) => !each.user);
-      entries.push(...(user !== undefined && own.length > 0 ? own : fallback));
-    }
-    return entries;
-  }
-
-  private async matching(words: string[], all: Entry[]): Promise<Entry[]> {
-    const exact = all.filter(({ name }) =>
-      [name, name.slice(this.keyring.prefix.length + 1)].includes(words.join(" ")),
+    const user =
+      words.length === 2 && isAddress(words[0]!) && !words[1]!.includes(":") ? words[1] : undefined;
+    const found = findTargets(
+      user === undefined ? words : words.slice(0, 1),
+      catalog.index,
+      options.default_port,
     );
-    if (exact.length > 0) return exact;
-    const session = this.frontend.session(words.join(" "));
-    if (session) return this.serving([session]);
-    const { user } = this.scope;
-    const named =
-      user === undefined ? all : all.filter(({ name }) => name.split(/[/@]/).includes(user));
-    if (words.some((word) => /(?<![:/])\/(?!\/)/.test(word))) return searchNames(named, words);
-    const isExact = isAddress(words[0]!) && words.length <= 2;
-    const instances = await this.instances(isExact ? words.slice(0, 1) : words);
-    const served = await this.serving(
-      instances.map((instance) => ({ instance, user: isExact ? words[1] : undefined })),
-    );
-    // An address, or a known instance, never falls back on another's entry with a similar name.
-    if (isExact) return withSubstrings(served, words.slice(1));
-    const found = [...served, ...withSubstrings(named, words)];
-    return found.length > 0 || instances.length > 0 ? found : searchNames(named, words);
+    return found.map((instance) => ({ instance, user }));
   }
 
   private async current(): Promise<Subject> {
     return this.frontend.session() ?? { instance: await this.frontend.pickInstance([], []) };
   }
 
-  private async one(found: Entry[], about: string): Promise<Entry> {
+  /** The best entry of each user; where a user is known, that one's alone. */
+  private async serving(subjects: Subject[]): Promise<Found[]> {
+    const lookup = new Lookup(this.keyring, this.workspace.prompts);
+    const entries: Found[] = [];
+    for (const { instance, user: named } of subjects) {
+      const user = this.scope.user ?? named ?? instance.address.user;
+      const ranked = excluding(await lookup.candidates(instance.address), this.scope.exclude ?? []);
+      const best =
+        user === undefined
+          ? ranked.filter((one, at) => ranked.findIndex((each) => each.user === one.user) === at)
+          : [
+              ranked.find((each) => each.user === user) ?? ranked.find((each) => !each.user) ?? [],
+            ].flat();
+      const doubt =
+        "may serve other addresses or another user (add makes an entry for this one alone)";
+      entries.push(...best.map((entry) => (entry.own ? entry : { ...entry, doubt })));
+    }
+    return entries;
+  }
+
+  private async matching(words: string[], all: Entry[]): Promise<Found[]> {
+    const typed = words.join(" ").replace(SCHEME, "");
+    const exact = all.filter(
+      ({ name }) => name === typed || name === `${this.keyring.prefix}/${typed}`,
+    );
+    if (exact.length > 0) return exact;
+    const { user } = this.scope;
+    const named =
+      user === undefined ? all : all.filter(({ name }) => name.split(/[/@]/).includes(user));
+    const similar = () =>
+      searchNames(named, words).map((entry) => ({
+        ...entry,
+        doubt: "only resembles what you typed",
+      }));
+    if (words.some(isEntryName) && !this.frontend.session(typed)) return similar();
+    const subjects = await this.subjects(words);
+    const served = await this.serving(subjects);
+    // An address, or a known instance, never falls back on another's entry with a similar name.
+    if (isAddress(words[0]!)) return served;
+    const found = [...served, ...withSubstrings(named, words)];
+    return found.length > 0 || subjects.length > 0 ? found : similar();
+  }
+
+  private async one(found: Found[], about: string): Promise<Found> {
     const entries = found.filter(
       (entry, at) => found.findIndex((each) => isSame(each, entry)) === at,
     );
@@ -106,52 +130,60 @@ export class Subjects {
           `${counted(names.length, "entry", "entries")} match ${about}:\n  ${names.join("\n  ")}`,
         );
       });
-    return entries[chosen]!;
+    return { ...entries[chosen]!, doubt: undefined };
   }
 
   /** The entry of a subject, or of the words; with neither, of the active or a picked instance. */
-  async existing(about: string[] | Subject): Promise<Entry> {
+  async existing(about: string[] | Subject): Promise<Found> {
     const all = await this.entries();
     if (Array.isArray(about) && about.length > 0)
       return this.one(await this.matching(about, all), quoteWords(about));
     const subject = Array.isArray(about) ? await this.current() : about;
-    return this.one(await this.serving([subject]), label(subject.instance));
+    return this.one(
+      await this.serving([subject]),
+      `${subject.user ? `${subject.user} at ` : ""}${label(subject.instance)}`,
+    );
   }
 
   /** A typed entry name, kept under the prefix unless the scope is the whole store. */
   entryName(typed: string): string {
+    if (/:\d+:/.test(typed))
+      throw new Error("an entry's name is address/user, with no password in it");
     const { prefix } = this.keyring;
-    return checkName(
-      this.scope.all || typed.startsWith(`${prefix}/`) ? typed : `${prefix}/${typed}`,
-    );
+    const name = typed.replace(SCHEME, "");
+    return checkName(this.scope.all || name.startsWith(`${prefix}/`) ? name : `${prefix}/${name}`);
   }
 
-  private async named(words: string[]): Promise<Subject> {
-    if (words.length === 0) return this.current();
-    const session = this.frontend.session(words.join(" "));
-    if (session) return session;
-    const found = await this.instances(words);
+  /** The instance that the words name, and the user if they name one too. */
+  private async named(words: string[]): Promise<{ instance: Instance; user?: string }> {
+    if (words.length === 0) return { instance: (await this.current()).instance };
+    const found = await this.subjects(words);
     if (found.length === 0) throw new Error(`no instance matches ${quoteWords(words)}`);
+    if (found.length > 1)
+      return {
+        instance: await this.frontend.pickInstance(
+          words,
+          found.map((each) => each.instance),
+        ),
+      };
     return {
-      instance: found.length === 1 ? found[0]! : await this.frontend.pickInstance(words, found),
+      instance: found[0]!.instance,
+      user: isAddress(words[0]!) ? found[0]!.user : undefined,
     };
   }
 
   /** The name for a new entry. The words are an entry's name, an address and a user, or an instance. */
   async fresh(about: string[] | Subject): Promise<string> {
-    let { user } = this.scope;
-    if (Array.isArray(about)) {
-      const [first = "", second] = about;
-      if (about.length === 1 && !first.includes("://") && first.includes("/"))
-        return this.entryName(first);
-      if (about.length === 2 && isAddress(first) && !isAddress(second!))
-        [about, user] = [[first], second];
-    }
+    if (Array.isArray(about) && about.length === 1 && isEntryName(about[0]!))
+      return this.entryName(about[0]!);
     await this.keyring.check();
-    const { instance } = Array.isArray(about) ? await this.named(about) : about;
-    user ??=
-      instance.address.user ??
-      (await askUser(`User for ${label(instance)}`, this.workspace.prompts));
-    return this.keyring.nameFor(instance.address, user);
+    const { instance, user } = Array.isArray(about)
+      ? await this.named(about)
+      : { ...about, user: undefined };
+    const known = this.scope.user ?? user ?? instance.address.user;
+    return this.keyring.nameFor(
+      instance.address,
+      known ?? (await askUser(`User for ${label(instance)}`, this.workspace.prompts)),
+    );
   }
 }

@@ -69,15 +69,18 @@ export async function runCreds(
     return changes.generate(keyring, await subjects.fresh(about), recipe, prompts);
   }
   const words = about as string[];
-  if (action === "move") {
-    const entry = await subjects.existing(words.slice(0, -1));
-    return changes.move(keyring, entry, subjects.entryName(words.at(-1)!), prompts);
+  if (action === "list") {
+    const chosen = await frontend.browse(await subjects.entries(), words);
+    return chosen && actOn(chosen.entry, chosen.action, workspace, frontend, flags);
   }
-  const chosen =
-    action === "list"
-      ? await frontend.browse(await subjects.entries(), words)
-      : { action, entry: await subjects.existing(about) };
-  if (chosen) await actOn(chosen.entry, chosen.action, workspace, frontend, flags);
+  const entry = await subjects.existing(action === "move" ? words.slice(0, -1) : about);
+  if (entry.doubt && (action === "update" || action === "move")) {
+    await prompts.confirm(`${entry.name} ${entry.doubt}. Change it?`);
+  }
+  if (action !== "move") return actOn(entry, action, workspace, frontend, flags);
+  const to = subjects.entryName(words.at(-1)!);
+  if (words.length === 1) await prompts.confirm(`Move ${entry.name} to ${to}?`);
+  return changes.move(keyring, entry, to, prompts);
 }
 
 export function defineCreds(creds: Command, context: () => [Workspace, Frontend]): Command {

@@ -60,7 +60,11 @@ export async function move(
   prompts: Prompts,
 ): Promise<void> {
   if (to === entry.name) throw new Error(`${to} has that name already`);
-  if (await keyring.find(to)) await prompts.confirm(`${to} exists. Overwrite it?`);
+  const existing = await keyring.find(to);
+  if (existing && existing.store.place !== entry.store.place) {
+    throw new Error(`${to} exists in another store, ${existing.store.place}; remove it first`);
+  }
+  if (existing) await prompts.confirm(`${to} exists. Overwrite it?`);
   await entry.store.move(entry.name, to, prompts);
   prompts.info(`Moved ${entry.name} to ${to}`);
 }

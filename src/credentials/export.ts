@@ -2,9 +2,10 @@
 import { posix } from "node:path";
 import { stringify } from "csv-stringify/sync";
 import { decodeAs } from "../text/encoding.ts";
+import { messageOf } from "../text/phrases.ts";
 import { escapeFormula, looksLikeFormula } from "../text/spreadsheet.ts";
-import type { Prompts } from "../user/prompts.ts";
-import { parseSecret, Unreadable, type Entry } from "./store.ts";
+import { Cancelled, type Prompts } from "../user/prompts.ts";
+import { parseSecret, type Entry } from "./store.ts";
 
 export interface Extractor {
   name: string;
@@ -62,6 +63,7 @@ export async function exportEntries(
 ): Promise<Exported> {
   const outside = entries.find(({ name }) => layout.base && !name.startsWith(`${layout.base}/`));
   if (outside) throw new Error(`${outside.name} is not below the base ${layout.base}`);
+  await decodeAs(Buffer.of(0xff), layout.encodings); // an unknown one fails here, and not for each entry
   const headings = [...new Set([...layout.fields, ...layout.lines].map((each) => each.name))];
   const rows: string[][] = [];
   const failures: string[] = [];
@@ -71,13 +73,13 @@ export async function exportEntries(
     try {
       const text = await decodeAs(await store.read(name, prompts), layout.encodings);
       if (text === undefined)
-        throw new Unreadable(`${name} is not ${layout.encodings.join(" or ")} (see --encodings)`);
+        throw new Error(`${name} is not ${layout.encodings.join(" or ")} (see --encodings)`);
       const row = cells(name, text, layout, headings);
       if (row.some(looksLikeFormula)) formulas.push(name);
       rows.push(layout.spreadsheet ? row.map(escapeFormula) : row);
     } catch (error) {
-      if (!(error instanceof Unreadable)) throw error;
-      failures.push(error.message);
+      if (error instanceof Cancelled) throw error;
+      failures.push(messageOf(error));
     }
   }
   const header = ["Group(/)", "Title", "Password", ...headings, "Notes"];

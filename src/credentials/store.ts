@@ -37,8 +37,12 @@ export interface Secret {
 }
 
 export function parseSecret(contents: Buffer | string): Secret {
-  const text = typeof contents === "string" ? contents : serverText(contents);
-  const [password = "", ...notes] = text.replace(/\r?\n$/, "").split(/\r?\n/);
+  const split = (text: string) => text.replace(/\r?\n$/, "").split(/\r?\n/);
+  // Line by line, so that a note in another encoding leaves the password as it is.
+  const [password = "", ...notes] =
+    typeof contents === "string"
+      ? split(contents)
+      : split(contents.toString("latin1")).map((line) => serverText(Buffer.from(line, "latin1")));
   const users = notes.map(
     (line) => /^\s*(?:user|username|login)\s*:\s*(\S.*?)\s*$/i.exec(line)?.[1],
   );
@@ -58,10 +62,10 @@ export function withPassword(contents: Buffer | undefined, password: string): Bu
 export function checkName(name: string): string {
   if (
     /[\0-\x1f\x7f]/.test(name) ||
-    name.split("/").some((part) => /^(\.{0,2}|\.git)$/.test(part))
+    name.split("/").some((part) => /^(\s*|\.\.?|\.git)$/.test(part))
   ) {
     throw new Error(
-      `"${name}" cannot name an entry: it has an empty, . or .. part, or a control character`,
+      `"${name}" cannot name an entry: it has a blank, . or .. part, or a control character`,
     );
   }
   return name;

@@ -9,8 +9,6 @@ import { forgetPassword } from "./connect.ts";
 import { editorFrontend, subjectOf } from "./frontend.ts";
 import type { Host } from "./host.ts";
 
-export { saveEdit } from "./frontend.ts";
-
 function command(host: Host, folder?: string): Command {
   const writeOut = (text: string) =>
     host.editor.tell("report", "show", "help", text.split("\n"), true);

@@ -1,23 +1,13 @@
-import { isUtf8 } from "node:buffer";
-import { identity } from "../catalog/instance.ts";
+import { identity, type Instance } from "../catalog/instance.ts";
 import type { Frontend, Subject } from "../commands/frontend.ts";
 import { typedTwice } from "../credentials/changes.ts";
 import { searchNames } from "../credentials/names.ts";
 import type { Entry } from "../credentials/store.ts";
-import type { Instance } from "../catalog/instance.ts";
 import { visibleLine, visibleLines } from "../text/visible.ts";
+import { openEdit } from "./edits.ts";
 import type { Host } from "./host.ts";
 
 const PROGRESS_MS = 100;
-
-/** The entries open for editing, by the number that Lua knows them by. */
-const editing: Entry[] = [];
-
-export async function saveEdit({ prompts }: Host, id: number, text: string): Promise<void> {
-  const { store, name } = editing[id]!;
-  await store.write(name, Buffer.from(text), prompts);
-  prompts.info(`Saved ${name}`);
-}
 
 export const subjectOf = ({ views }: Host, instance: Instance): Subject => ({
   instance,
@@ -70,10 +60,6 @@ export function editorFrontend(host: Host, folder = "."): Frontend {
         "Neovim has no clipboard (:checkhealth provider), and a register would be saved in shada",
       );
     },
-    async edit(entry, contents) {
-      if (!isUtf8(contents)) throw new Error(`${entry.name} is not UTF-8 text; use pass edit`);
-      const lines = contents.toString().replace(/\n$/, "").split("\n");
-      await editor.call("secrets", "edit", editing.push(entry) - 1, visibleLine(entry.name), lines);
-    },
+    edit: (entry, contents) => openEdit(host, entry, contents),
   };
 }

@@ -3,7 +3,7 @@ import { instanceFrom } from "../catalog/entry.ts";
 import { identity, label } from "../catalog/instance.ts";
 import { splitScript } from "../kdb/script.ts";
 import type { Past } from "../sessions/history.ts";
-import { excerpt } from "../sessions/result.ts";
+import { excerpt, preview } from "../sessions/result.ts";
 import { duration } from "../text/phrases.ts";
 import { visibleLine, visibleLines } from "../text/visible.ts";
 import { align } from "../text/width.ts";
@@ -59,10 +59,19 @@ async function resend(host: Host, sender: Sender, past: Past): Promise<void> {
   const key = identity(past);
   const open = sessions.withKey(key)?.session;
   const listed = open?.instance ?? catalog.index.instances.find((each) => identity(each) === key);
-  const instance = listed ?? instanceFrom(past.fields, options.default_port);
-  const user = open?.credentials.user;
-  const where = `${label(instance)}${user ? ` as ${user}` : ""}${past.namespace ? ` in ${past.namespace}` : ""}`;
-  await host.prompts.confirm(`Send "${excerpt(past.text)}" again to ${where}?`);
+  const found = listed ?? instanceFrom(past.fields, options.default_port);
+  const password = past.user === found.address.user ? found.address.password : undefined;
+  const instance = open
+    ? found
+    : {
+        ...found,
+        protocol: past.protocol,
+        address: { ...found.address, user: past.user, password },
+      };
+  const user = open ? open.credentials.user : past.user;
+  const who = `${user ? ` as ${user}` : ""}${user === past.user ? "" : ` (it ran as ${past.user ?? "no user"})`}`;
+  const where = `${label(instance)}${who}${past.namespace ? ` in ${past.namespace}` : ""}`;
+  await host.prompts.confirm(`${preview(past.text)}\nSend this again to ${where}?`);
   const { statements } = splitScript(past.text, { namespace: past.namespace });
   await sender.deliver(await sessions.connect(instance), statements);
 }

@@ -43,8 +43,8 @@ editor.serve({
   health: async () => (await import("./health.ts")).health(host),
   creds: async ({ args, folder }: CommandLine) =>
     (await import("./creds.ts")).creds(host, args, folder),
-  creds_save: async ({ id, text }: { id: number; text: string }) =>
-    (await import("./creds.ts")).saveEdit(host, id, text),
+  creds_save: async ({ id, text }: { id: string; text: string }) =>
+    (await import("./edits.ts")).saveEdit(host, id, text),
   creds_complete: async ({ args, start }: { args: string[]; start: string }) =>
     (await import("./creds.ts")).credsCompletions(host, args, start),
 

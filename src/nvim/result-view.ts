@@ -15,6 +15,10 @@ const SLICE = { lines: 2000, characters: 200_000 };
 const LINES_ABOVE = 2;
 const HOW_TO_FETCH = ":QResult {expression} or :[range]QResult sends code for its whole value.";
 
+/** A line of megabytes stalls the editor, so a long one is broken: after a blank if there is one. */
+const wrapped = (line: string) =>
+  line.length > 4000 ? line.match(/.{1,4000}( |$)|.{1,4000}/gsu)! : line;
+
 function rowCount({ value, totalRows }: Result): string | undefined {
   const table = value && asTable(value);
   if (!table) return undefined;
@@ -66,7 +70,7 @@ export class ResultView {
       value
         ? display(value, WHOLE)
         : `${outcome === "ok" ? `/ This is the console's text. ${HOW_TO_FETCH}\n` : ""}${text}`;
-    const plain = grid ? [] : visibleLines(whole() || "::");
+    const plain = grid ? [] : visibleLines(whole() || "::").flatMap(wrapped);
     const lineAt = (at: number) => (grid ? grid.row(at) : { text: plain[at]!, spans: [] });
     const total = grid?.rows ?? plain.length;
 

@@ -1,5 +1,6 @@
 // gs, gS, :QSend, and Lua's send().
 import { label, type Instance } from "../catalog/instance.ts";
+import { maskPasswords } from "../kdb/address.ts";
 import type { Statement } from "../kdb/script.ts";
 import { confirmList, FanOut, groupedAnswers } from "../sessions/fan-out.ts";
 import { askUser } from "../sessions/login.ts";
@@ -49,7 +50,7 @@ export class Sender {
       timer = undefined;
       const waiting = fanOut.waiting.map((each) => visibleLine(label(each))).join(", ");
       const lines = [
-        visibleLine(`${excerpt(statements[0]!.text)}: ${fanOut.answers.length} of ${all} answered`),
+        visibleLine(`${excerpt(statements[0]!.text)}: ${fanOut.answers.length} of ${all} done`),
         "",
         ...groupedAnswers(fanOut.answers),
         ...(waiting ? [`== Waiting (Ctrl-C gives up): ${waiting}`] : []),
@@ -101,6 +102,9 @@ export class Sender {
     const { host } = this;
     const { sessions } = host.views;
     const { picker } = request;
+    const typed = request.buffer === undefined ? request.text! : "";
+    if (maskPasswords(typed) !== typed)
+      host.editor.tell("commands", "rewrite_history", typed, maskPasswords(typed));
     let statements: Statement[];
     try {
       statements = statementsOf(request, host.prompts.warn);
@@ -123,7 +127,9 @@ export class Sender {
     const { target } = this.host.views.sessions;
     if (!target) throw new Error("no session is active, so nothing was sent");
     return target.catch((cause: unknown) => {
-      throw new Error("the session that was picked did not open, so nothing was sent", { cause });
+      throw new Error(`nothing was sent, as the picked session did not open: ${messageOf(cause)}`, {
+        cause,
+      });
     });
   }
 

@@ -28,8 +28,7 @@ function tabulate(value: Value): Table {
 }
 
 function csvCell(value: Value, protect: (text: string) => string): string {
-  if (value.kind === "atom" && value.type !== Type.char && isNull(value.type, value.value))
-    return "";
+  if (value.kind === "atom" && isNull(value.type, value.value)) return "";
   const text = textOf(value);
   if (text !== undefined) return protect(text);
   if (value.kind === "atom") return bare(value.type, value.value);
@@ -55,7 +54,7 @@ function json(value: Value): string {
   if (isNothing(value)) return "null";
   if (value.kind === "atom") {
     const { type, value: scalar } = value;
-    if (type !== Type.char && isNull(type, scalar)) return "null";
+    if (isNull(type, scalar)) return "null";
     if (type === Type.boolean) return String(scalar !== 0);
     const text = bare(type, scalar);
     return isNumeric(type) && !special(type, scalar) ? text : JSON.stringify(text);

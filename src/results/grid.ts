@@ -1,7 +1,7 @@
 // A table laid out for a buffer, in slices, and sorted by value.
 import { notation } from "../kdb/format/notation.ts";
 import { bare, isNull, TYPE_NAMES } from "../kdb/format/scalar.ts";
-import { count, item, textOf, Type } from "../kdb/value.ts";
+import { count, item, items, textOf, Type } from "../kdb/value.ts";
 import type { List, Scalar, Table, Value, Vector } from "../kdb/value.ts";
 import { visibleLine } from "../text/visible.ts";
 import { clip, padEnd, padStart, width } from "../text/width.ts";
@@ -41,16 +41,24 @@ function typeName(column: Vector | List): string {
   return column.items.length > 0 && column.items.every(isString) ? "string" : "list";
 }
 
-/** Nulls sort first, as in q; in a mixed column, numbers come before text. */
-function sortKey(column: Vector | List, row: number): Scalar {
-  const value = item(column, row);
-  if (isNullValue(value)) return -Infinity;
-  return value.kind === "atom" ? value.value : cellText(column, row);
+/**
+ * Compared item by item. Nulls come first, as in q; a mixed column has its numbers, then its other
+ * types one by one, then its lists.
+ */
+function sortKey(value: Value): Scalar[] {
+  if (isNullValue(value)) return [-Infinity];
+  if (value.kind === "atom") return [isNumeric(value.type) ? 0 : value.type, value.value];
+  if (value.kind !== "vector" || value.type === Type.char)
+    return [100, textOf(value) ?? notation(value)];
+  return [101, ...items(value).slice(0, 100).flatMap(sortKey)];
 }
 
-function compare(a: Scalar, b: Scalar): number {
-  if ((typeof a === "string") !== (typeof b === "string")) return typeof a === "string" ? 1 : -1;
-  return a < b ? -1 : a > b ? 1 : 0;
+function compare(a: Scalar[], b: Scalar[]): number {
+  for (let at = 0; at < a.length && at < b.length; at++) {
+    if (a[at]! < b[at]!) return -1;
+    if (a[at]! > b[at]!) return 1;
+  }
+  return a.length - b.length;
 }
 
 export class Grid {
@@ -145,7 +153,7 @@ export class Grid {
   /** Stable, so sorting by one column and then another orders by both. */
   sort(column: number, descending: boolean): void {
     const { values } = this.columns[column]!;
-    const keys = Array.from({ length: this.rows }, (_, row) => sortKey(values, row));
+    const keys = Array.from({ length: this.rows }, (_, row) => sortKey(item(values, row)));
     const sign = descending ? -1 : 1;
     this.order = this.order.toSorted((a, b) => sign * compare(keys[a]!, keys[b]!));
     this.sorted = { column, descending };

@@ -5,6 +5,7 @@ import { join } from "node:path";
 import * as z from "zod/mini";
 import type { Instance } from "../catalog/instance.ts";
 import { maskPasswords } from "../kdb/address.ts";
+import { PROTOCOLS } from "../kdb/link.ts";
 import { fileProblem } from "../user/files.ts";
 import type { Options } from "../user/options.ts";
 import { stateFolder } from "../user/paths.ts";
@@ -20,6 +21,7 @@ const RECORD = z.object({
   /** The instance's fields. */
   fields: z.record(z.string(), z.union([z.string(), z.number(), z.boolean()])),
   user: z.optional(z.string()),
+  protocol: z.optional(z.enum(PROTOCOLS)),
   namespace: z.optional(z.string().check(z.regex(/^\.[\w.]*$/))),
   text: z.string(),
   /** The text is not what was sent, and must not be sent again. */
@@ -51,7 +53,7 @@ export class History {
 
   record(
     { fields }: Instance,
-    user: string | undefined,
+    login: Pick<Past, "user" | "protocol">,
     { statement, startedAt, ms, outcome }: Result,
   ): void {
     if (!this.options.history) return;
@@ -62,7 +64,7 @@ export class History {
       version: 1,
       time: new Date(startedAt).toISOString(),
       fields,
-      user,
+      ...login,
       namespace: statement.namespace,
       text: isCut ? masked.slice(0, -1) : masked,
       altered: isCut ? "cut" : masked === text ? undefined : "masked",

@@ -18,6 +18,13 @@ export interface Result extends Reply {
 export const excerpt = (text: string): string =>
   clip(maskPasswords(text.slice(0, 5000)).replace(/\s+/g, " "), 80);
 
+/** As much of some code as a question has room for. */
+export function preview(text: string): string {
+  const masked = maskPasswords(text);
+  const start = masked.slice(0, 1000).split("\n", 8).join("\n");
+  return start === masked ? start : `${start} …`;
+}
+
 export const notSent = (count: number, why: string): string =>
   `${counted(count, "statement")} not sent: ${why}`;
 

@@ -188,7 +188,9 @@ export class Session extends EventEmitter<Events> {
         this.emit("result", result);
         // The answer is shown first, since the history may be on a slow disk.
         const { user } = this.credentials;
-        setImmediate(() => this.workspace.history.record(this.instance, user, result));
+        setImmediate(() =>
+          this.workspace.history.record(this.instance, { user, protocol: link.protocol }, result),
+        );
       }
     } finally {
       if (!era.aborted) this.enter("ready");

@@ -68,6 +68,19 @@ test("changes go through pass, ask before they destroy, and keep the notes", asy
   );
 });
 
+test("a change never lands unasked on another user's, a similar or a shared entry", async () => {
+  const entries = { "helm-q/h12:1/kdbadmin": "a", "helm-q/fleet.org/al": "b" };
+  home.store(entries);
+  for (const words of ["h12:1 admin", "h12:1:bo", "h12:1 --user q"])
+    await fails(`update ${words}`, /no stored password/, "new\n");
+  await fails("update h2:1/kdbadmin", /only resembles/, "new\n");
+  await fails("move h2:1/kdbadmin x/y", /only resembles/);
+  await fails("update h.fleet.org:1 al", /may serve other addresses/, "new\n");
+  expect(Object.keys(entries).map((name) => home.show(name))).toEqual(["a\n", "b\n"]);
+  await creds("add db:1:dave:s3c/ret", "x\n");
+  expect((await creds("list dave")).stdout).toBe("helm-q/db:1/dave\n");
+});
+
 test("an update that fails halfway leaves the old entry readable", async () => {
   home.store({ "helm-q/h:1/al": "old" });
   const real = home.run("sh", ["-c", "command -v gpg"]).trim();
@@ -124,9 +137,15 @@ describe("export", () => {
 
   test("reports what fails, writes the rest privately, and replaces a file only when asked", async () => {
     home.store(ENTRIES).write(".password-store/web/damaged.gpg", "x");
+    home.key("locked@example.com", "phrase");
+    home.write(".password-store/vault/.gpg-id", "locked@example.com\n");
+    home.insert("vault/x", "v");
     home.run("pass", ["insert", "-m", "web/latin"], Buffer.from("é\n", "latin1"));
     const file = `${home.path}/out.csv`;
-    await fails("export --all -o out.csv", /2 entries not exported.*damaged.*latin is not utf-8/s);
+    await fails(
+      "export --all -o out.csv",
+      /3 entries not exported.*locked.*damaged.*latin is not utf-8/s,
+    );
     expect([statSync(file).mode & 0o777, readFileSync(file, "utf8")]).toEqual([
       0o600,
       expect.stringContaining('"site"'),

@@ -64,6 +64,24 @@ test("an edit that cannot be saved stays open", async () => {
   ]);
 });
 
+test("an edit survives :e!, notices a change behind it, and reaches no file or clipboard", async () => {
+  home.store({ "helm-q/h:1/al": "old" });
+  const nvim = await editor(home, { init: `${CLIPBOARD} vim.o.clipboard = "unnamedplus"` });
+  nvim.press(":QCreds edit al<Enter>");
+  await nvim.answer(/^old$/m, "*ccdraft<Escape>:e!<Enter>onote<Escape>:1w out<Enter>");
+  await nvim.see("written only to its entry");
+  home.insert("helm-q/h:1/al", "newer");
+  nvim.press(":wq<Enter>");
+  await nvim.answer("has changed since", "y");
+  await nvim.see("Saved");
+  const left =
+    "{ table.concat(board), vim.fn.getreg('/'), vim.fn.histget('/'), vim.fn.glob('out') }";
+  expect([home.show("helm-q/h:1/al"), await nvim.value(left)]).toEqual([
+    "old\nnote\n",
+    ["", "", "", ""],
+  ]);
+});
+
 test("a password is left nowhere", async () => {
   const MARK = "mArK3r";
   home.store();
@@ -90,7 +108,10 @@ test("a password is left nowhere", async () => {
   await nvim.miss("Login refused");
   nvim.press(`:QConnect<Enter>${address}:al:${MARK}9<Enter>`);
   await nvim.answer("Login refused", `${MARK}1<Enter>`);
-  await nvim.answer("-- TERMINAL --", "<C-\\><C-n><C-w>pgs:QCreds show<Enter>");
+  await nvim.answer(
+    "-- TERMINAL --",
+    `<C-\\><C-n><C-w>p:QSend hopen \`:h:1:al:${MARK}8<Enter>:QCreds show<Enter>`,
+  );
   await nvim.answer(`│${MARK}1`, "yyq:QCreds update<Enter>");
   await nvim.answer("New password", `${MARK}2<Enter>`);
   await nvim.answer("again", `${MARK}2<Enter>`);

@@ -52,15 +52,19 @@ test("with plain it shows the value held; the header stays in view, and keys sor
 test(":QHistory resends to where it went, after showing that, and Up recalls it", async () => {
   const [there, here] = await Promise.all([server(), server()]);
   for (const code of ["20+\n  1", "hopen `:h:1:al:secret"])
-    await qconnect(home, ["send", "-e", code, there.address]);
+    await qconnect(home, ["send", "-e", code, `${there.address}:readonly`]);
   const nvim = await editor(home);
   await nvim.connect(here.address);
   nvim.press(":QHistory hopen<Enter><Enter>");
   await nvim.answer("password masked", ":QHistory 20+<Enter><C-y>");
   await nvim.expect("vim.fn.getreg('\"')").toBe("20+\n  1");
   nvim.press(":QHistory 20+<Enter><Enter>");
-  await nvim.answer(`again to ${there.address}?`, "y");
+  await nvim.answer(`again to ${there.address} as readonly?`, "y");
   await nvim.answer(/│21$/m, "<C-w>wi<Up>");
   await nvim.see(">20+ 1");
-  expect([there.received.length, here.received]).toEqual([3, []]);
+  expect([there.received.length, here.received, new Set(there.logins)]).toEqual([
+    3,
+    [],
+    new Set(["readonly"]),
+  ]);
 });

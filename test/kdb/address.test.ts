@@ -90,6 +90,11 @@ test.for([
   ['"`:h:1:al:pw"', '"`:h:1:al:****"'],
   ["`:a:1:u:p`:b:2:u:p", "`:a:1:u:****`:b:2:u:****"],
   ['hopen `$":h:1:al:",pw', 'hopen `$":h:1:al:",pw'],
+  ["`:h:5000:123456:pw", "`:h:5000:123456:****"],
+  ["`:h:kdbport:al:pw", "`:h:kdbport:al:****"],
+  ['`$":h:",string[p],":al:pw"', '`$":h:",string[p],":al:****"'],
+  ['`$":h:1:al:","pw"', '`$":h:1:al:","****"'],
+  ['`$"tcps",":h:5000"', '`$"tcps",":h:5000"'],
   ["t:12:30:00;a:1;b:2", "t:12:30:00;a:1;b:2"],
   ["hopen `:h:5000", "hopen `:h:5000"],
 ])("masks %s", ([code, masked]) => expect(maskPasswords(code)).toBe(masked));

@@ -45,6 +45,14 @@ test("sorts by value, exactly and with nulls first", async () => {
   expect(column(2)).toEqual(["9", "-10.5", "-0w"]);
 });
 
+test("sorts lists by their items", async () => {
+  const grid = await Grid.of(
+    asTable(table({ a: list(longs([10, 1]), longs([9, 1]), atom(Type.long, 50n)) })),
+  );
+  grid.sort(0, false);
+  expect(lines(grid)).toEqual(["50", "9 1", "10 1"]);
+});
+
 test("a long cell is cut on screen and whole when yanked", async () => {
   const grid = await Grid.of(asTable(table({ s: list(text("x".repeat(5000))) })));
   expect([lines(grid)[0].length, grid.cell(0, 0).length]).toEqual([200, 5000]);

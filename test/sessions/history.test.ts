@@ -11,12 +11,16 @@ beforeEach(() => {
 });
 
 const record = (history, text) =>
-  history.record(instanceAt("h:1:al:secret", 1), "al", {
-    statement: { text },
-    startedAt: 0,
-    ms: 2,
-    outcome: "ok",
-  });
+  history.record(
+    instanceAt("h:1:al:secret", 1),
+    { user: "al" },
+    {
+      statement: { text },
+      startedAt: 0,
+      ms: 2,
+      outcome: "ok",
+    },
+  );
 const texts = async (history) => (await history.read()).map(({ text }) => text);
 
 test("is private, masks passwords, and survives a torn record", async () => {

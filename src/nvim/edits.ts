@@ -1,0 +1,32 @@
+// Entries that are open in a buffer.
+import { isUtf8 } from "node:buffer";
+import { createHash } from "node:crypto";
+import { parseSecret, type Entry } from "../credentials/store.ts";
+import { visibleLine } from "../text/visible.ts";
+import type { Host } from "./host.ts";
+
+const digest = (contents: Buffer | string) => createHash("sha256").update(contents).digest("hex");
+
+/** By ids that a buffer left from an earlier host cannot hold. */
+const open = new Map<string, Entry & { digest: string }>();
+
+export async function openEdit({ editor }: Host, entry: Entry, contents: Buffer): Promise<void> {
+  if (!isUtf8(contents)) throw new Error(`${entry.name} is not UTF-8 text; use pass edit`);
+  const id = `${process.pid}.${open.size}`;
+  open.set(id, { ...entry, digest: digest(contents) });
+  const lines = contents.toString().replace(/\n$/, "").split("\n");
+  await editor.call("secrets", "edit", id, visibleLine(entry.name), lines);
+}
+
+export async function saveEdit({ prompts }: Host, id: string, text: string): Promise<void> {
+  const entry = open.get(id);
+  if (!entry) throw new Error("the host has restarted since this entry was opened; open it again");
+  const { store, name } = entry;
+  if (parseSecret(text).password === "") throw new Error("the first line, the password, is empty");
+  if (digest(await store.read(name, prompts)) !== entry.digest) {
+    await prompts.confirm(`${name} has changed since it was opened. Overwrite it?`);
+  }
+  await store.write(name, Buffer.from(text), prompts);
+  entry.digest = digest(text);
+  prompts.info(`Saved ${name}`);
+}
