@@ -74,5 +74,6 @@ test.for([
   nvim.press(":QConnect<Enter>");
   await nvim.see(advice);
   await nvim.miss("Connect to");
+  nvim.press("<Escape>"); // Neovim 0.10 may wait at a hit-enter prompt
   expect((await nvim.value("vim.fn.execute('messages')")).trim().split("\n")).toHaveLength(1);
 });
