@@ -13,7 +13,7 @@ const COMMAND_FRESH_MS = 60_000;
 const PROBLEMS_SHOWN = 5;
 
 export interface Loaded extends Contents {
-  stamp: unknown;
+  stamp: string;
   /** Why the source cannot be read now. `instances` is then its last good contents. */
   broken?: string;
 }
@@ -129,7 +129,8 @@ export class Catalog extends EventEmitter<{ change: [] }> {
     const { name, stamp } = source;
     try {
       const contents = await readCatalog(await source.text(), name, this.options.default_port);
-      const fresh = contents.problems.filter((problem) => !before?.problems.includes(problem));
+      const told = new Set(before?.problems);
+      const fresh = contents.problems.filter((problem) => !told.has(problem));
       const more = fresh.length - PROBLEMS_SHOWN;
       const shown = fresh.slice(0, PROBLEMS_SHOWN);
       if (more > 0) shown.push(`${name}: ${counted(more, "more bad entry", "more bad entries")}`);

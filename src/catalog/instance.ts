@@ -1,6 +1,7 @@
 import { endpoint, parseAddress, type Address } from "../kdb/address.ts";
 import type { Protocol } from "../kdb/link.ts";
 import type { Searchable } from "../search/vocabulary.ts";
+import { distinct } from "../text/distinct.ts";
 
 export type Schema = Omit<Searchable, "fields">;
 
@@ -41,10 +42,8 @@ export function label(instance: Pick<Instance, "fields">): string {
 }
 
 /** The first instance for each process, so that one listed twice is not sent anything twice. */
-export function distinctProcesses(instances: readonly Instance[]): Instance[] {
-  const seen = new Set<string>();
-  return instances.filter(({ address }) => seen.size < seen.add(endpoint(address)).size);
-}
+export const distinctProcesses = (instances: readonly Instance[]): Instance[] =>
+  distinct(instances, ({ address }) => endpoint(address));
 
 /** The instance as a catalog holds it. */
 export const catalogEntry = ({ fields, tables, functions, variables }: Searchable): object => ({

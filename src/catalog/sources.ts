@@ -2,6 +2,7 @@
 import { readdir, stat } from "node:fs/promises";
 import { homedir } from "node:os";
 import { delimiter, join } from "node:path";
+import { distinct } from "../text/distinct.ts";
 import { decodeText } from "../text/encoding.ts";
 import { codeOf, messageOf } from "../text/phrases.ts";
 import { fileProblem, MAX_FILE_BYTES, readText } from "../user/files.ts";
@@ -12,7 +13,9 @@ import { runProgram } from "../user/program.ts";
 export interface Source {
   name: string;
   /** Changes whenever the text may have. */
-  stamp: unknown;
+  stamp: string;
+  /** The same for all paths to one file. */
+  file?: string;
   text(): Promise<string>;
 }
 
@@ -47,8 +50,9 @@ async function sourcesAt(path: string, mustExist: boolean, descend = true): Prom
   try {
     const info = await stat(path);
     if (info.isFile()) {
-      const stamp = `${info.dev}:${info.ino} ${info.size} ${info.mtimeMs} ${info.ctimeMs}`;
-      return [{ name: path, stamp, text: () => readText(path) }];
+      const file = `${info.dev}:${info.ino}`;
+      const stamp = `${file} ${info.size} ${info.mtimeMs} ${info.ctimeMs}`;
+      return [{ name: path, file, stamp, text: () => readText(path) }];
     }
     if (!descend) return [];
     const names = (await readdir(path)).filter(isCatalogName).sort();
@@ -67,12 +71,7 @@ async function sourcesAt(path: string, mustExist: boolean, descend = true): Prom
 export async function fileSources(options: Options): Promise<Source[]> {
   const mustExist = chosenPaths(options) !== undefined;
   const found = await Promise.all(catalogPaths(options).map((path) => sourcesAt(path, mustExist)));
-  const seen = new Set<unknown>();
-  return found
-    .flat()
-    .filter(
-      ({ name, stamp }) => seen.size < seen.add(/^\d/.test(String(stamp)) ? stamp : name).size,
-    );
+  return distinct(found.flat(), ({ name, file }) => file ?? name);
 }
 
 export async function commandSource(command: string[]): Promise<Source> {

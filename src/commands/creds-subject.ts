@@ -7,6 +7,7 @@ import { excluding, searchNames, withSubstrings } from "../credentials/names.ts"
 import { checkName, type Entry } from "../credentials/store.ts";
 import { askUser } from "../sessions/login.ts";
 import type { Workspace } from "../sessions/workspace.ts";
+import { distinct } from "../text/distinct.ts";
 import { counted } from "../text/phrases.ts";
 import { CannotAsk } from "../user/prompts.ts";
 import type { Frontend, Subject } from "./frontend.ts";
@@ -24,7 +25,6 @@ export interface Found extends Entry {
 }
 
 const SCHEME = /^\w+:\/\//;
-const isSame = (a: Entry, b: Entry) => a.name === b.name && a.store.place === b.store.place;
 
 /** A slash after `host:port:` is in a password. */
 const isEntryName = (word: string) => /^(?!.*:\d+:).*\//.test(word.replace(SCHEME, ""));
@@ -79,7 +79,7 @@ export class Subjects {
       const ranked = excluding(await lookup.candidates(instance.address), this.scope.exclude ?? []);
       const best =
         user === undefined
-          ? ranked.filter((one, at) => ranked.findIndex((each) => each.user === one.user) === at)
+          ? distinct(ranked, (each) => each.user)
           : [
               ranked.find((each) => each.user === user) ?? ranked.find((each) => !each.user) ?? [],
             ].flat();
@@ -114,9 +114,7 @@ export class Subjects {
   }
 
   private async one(found: Found[], about: string): Promise<Found> {
-    const entries = found.filter(
-      (entry, at) => found.findIndex((each) => isSame(each, entry)) === at,
-    );
+    const entries = distinct(found, ({ name, store }) => `${store.place}\0${name}`);
     if (entries.length === 0) throw new Error(`no stored password matches ${about}`);
     if (entries.length === 1) return entries[0]!;
     const names = entries.map(({ name, store }) =>

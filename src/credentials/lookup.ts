@@ -2,6 +2,7 @@
 import { isIP } from "node:net";
 import pLimit from "p-limit";
 import { hostAndPort, type Address } from "../kdb/address.ts";
+import { distinct } from "../text/distinct.ts";
 import type { Prompts } from "../user/prompts.ts";
 import type { Keyring } from "./keyring.ts";
 import { parseSecret, Unreadable, withPassword, type Entry, type Secret } from "./store.ts";
@@ -99,9 +100,8 @@ export class Lookup {
 
   /** Asks which user, if several are stored. An entry with no user in its name counts if it is best. */
   private async chosen(candidates: Candidate[], question: string, prompts: Prompts) {
-    const choices = candidates.filter(
-      ({ user }, at) =>
-        at === 0 || (user && candidates.findIndex((each) => each.user === user) === at),
+    const choices = distinct(candidates, ({ user }) => user).filter(
+      ({ user }, at) => user ?? at === 0,
     );
     const labels = choices.map(({ user, name }) => user ?? `the user in ${name}`);
     return choices[choices.length > 1 ? await prompts.choose(question, labels) : 0]?.user;

@@ -1,4 +1,5 @@
 import type { Schema } from "../catalog/instance.ts";
+import { distinct } from "../text/distinct.ts";
 
 export interface Completion {
   word: string;
@@ -19,10 +20,7 @@ export function completions({ tables, functions, variables }: Schema, start: str
     ...Object.keys(functions).map((word) => ({ word, kind: "function" as const })),
     ...variables.map((word) => ({ word, kind: "variable" as const })),
   ];
-  const seen = new Set<string>();
   // Completing types the word, so one with a line break in it would be sent.
-  return all.filter(
-    ({ word }) =>
-      word.startsWith(start) && /^[\p{L}\d_.]+$/u.test(word) && seen.size < seen.add(word).size,
-  );
+  const usable = all.filter(({ word }) => word.startsWith(start) && /^[\p{L}\d_.]+$/u.test(word));
+  return distinct(usable, ({ word }) => word);
 }

@@ -168,6 +168,8 @@ export class Session extends EventEmitter<Events> {
       if (era.aborted) throw new Error(notSent(statements.length, whyEnded()!));
     };
     stillWanted();
+    if (this.connecting)
+      this.emit("notice", "Waiting for the server to take the login; Ctrl-C gives up.");
     await this.connect();
     stillWanted();
     const link = this.link!;

@@ -14,11 +14,14 @@ export const codeOf = (error: unknown): string | undefined =>
 
 /** The 1-based line of an offset. Offsets that ascend cost one pass over the text in all. */
 export function lineFinder(text: string): (offset: number) => number {
-  let line = 1;
-  let start = 0;
+  let [line, start, end] = [0, 0, -1];
   return (offset) => {
-    if (offset < start) [line, start] = [1, 0];
-    for (let end; (end = text.indexOf("\n", start)) >= 0 && end < offset; line++) start = end + 1;
+    if (offset < start) [line, start, end] = [0, 0, -1];
+    for (; end < offset; line++) {
+      start = end + 1;
+      end = text.indexOf("\n", start);
+      if (end < 0) end = Infinity;
+    }
     return line;
   };
 }

@@ -1,0 +1,5 @@
+/** The first item for each name, in order. */
+export function distinct<T>(items: readonly T[], nameOf: (item: T) => unknown): T[] {
+  const seen = new Set<unknown>();
+  return items.filter((item) => seen.size < seen.add(nameOf(item)).size);
+}
