@@ -55,7 +55,7 @@ export function readSection(key: SectionName, value: unknown): unknown {
 
 const KNOWN =
   /^(address|host|port|service|env|region|user|password|protocol|tablescolumns|functions|variables)$/i;
-export const SECRET_KEY = /^(pass(word|wd|phrase)?|pwd|secret|token)$/i;
+const SECRET_KEY = /^(pass(word|wd|phrase)?|pwd|secret|token)$/i;
 
 /** `Env` and `DESK` become `env` and `desk`; `dataCentre` stays. */
 export function normalKey(key: string): string {

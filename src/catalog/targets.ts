@@ -42,7 +42,7 @@ export function addressed(
   };
 }
 
-export function listing(instances: readonly Instance[]): string {
+function listing(instances: readonly Instance[]): string {
   const lines = instances.slice(0, LISTED).map((each) => `  ${label(each)}`);
   if (instances.length > LISTED) lines.push(`  and ${counted(instances.length - LISTED, "other")}`);
   return lines.join("\n");

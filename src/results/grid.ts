@@ -25,7 +25,7 @@ interface Column {
 export const isNumeric = (type: number): boolean => type >= Type.short && type <= Type.float;
 
 /** A cell's exact text. A string or symbol stands bare, and a null as q writes it. */
-export function cellText(column: Vector | List, row: number): string {
+function cellText(column: Vector | List, row: number): string {
   if (column.kind === "vector" && !isNull(column.type, column.items[row]!)) {
     return bare(column.type, column.items[row]!);
   }

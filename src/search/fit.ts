@@ -57,7 +57,7 @@ export function matchedSpans(name: string, word: string): [number, number][] {
 
 /** Costs add up over the words, and these gaps keep a worse kind of match below any better one. */
 export const LOOSE = 1000;
-export const NEAR = 30_000;
+const NEAR = 30_000;
 export const NO_MATCH = 0xffff;
 
 // Indexed by fit.

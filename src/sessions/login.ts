@@ -95,11 +95,7 @@ async function* offers(
   }
 }
 
-export function dialFor(
-  { options }: Workspace,
-  { address }: Instance,
-  credentials: Credentials,
-): Dial {
+function dialFor({ options }: Workspace, { address }: Instance, credentials: Credentials): Dial {
   const { user, password } = credentials;
   if (/[:\0-\x1f]/.test(user ?? "") || password?.includes("\0")) {
     throw new Error("a user cannot hold a colon or a control character, nor a password a NUL");

@@ -11,7 +11,7 @@ export const padEnd = (text: string, cells: number): string =>
 export const padStart = (text: string, cells: number): string =>
   " ".repeat(Math.max(0, cells - width(text))) + text;
 
-export const widest = (texts: readonly string[]): number =>
+const widest = (texts: readonly string[]): number =>
   texts.reduce((most, text) => Math.max(most, width(text)), 0);
 
 /** `text` cut to `cells`, ending in `mark` if anything was cut. */

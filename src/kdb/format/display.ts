@@ -11,7 +11,7 @@ export interface Screen {
   precision?: number;
 }
 
-export const CONSOLE: Screen = { rows: 40, columns: 200, precision: CONSOLE_PRECISION };
+const CONSOLE: Screen = { rows: 40, columns: 200, precision: CONSOLE_PRECISION };
 export const WHOLE: Screen = { rows: Infinity, columns: Infinity };
 
 function cell(column: Sequence, at: number, style: Style): string {

@@ -39,7 +39,7 @@ function unwrap(answer: Value, fetched: boolean): Reply {
   };
 }
 
-export class IpcLink extends PlainLink {
+class IpcLink extends PlainLink {
   override readonly protocol: Protocol = "ipc";
 
   override objection(): undefined {
