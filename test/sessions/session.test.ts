@@ -18,8 +18,10 @@ import { faults, faultyProxy } from "../support/proxy.ts";
 
 beforeEach(() => void newHome());
 
-for (const { name, start, skip } of SERVERS) {
-  describe.skipIf(skip).for(["ipc", "plain"])(`%s to ${name}`, (protocol) => {
+for (const { name, start, skip, protocol } of ["ipc", "plain"].flatMap((protocol) =>
+  SERVERS.map((each) => ({ ...each, protocol })),
+)) {
+  describe.skipIf(skip)(`${protocol} to ${name}`, () => {
     const connect = async (address) =>
       newSession(address ?? (await start()).address, newWorkspace({ protocol }));
 

@@ -35,7 +35,7 @@ export async function running<T extends { stop(): Promise<void> }>(
 export const server = (options?: StandInOptions) => running(standIn(options));
 export const q = (script?: string) => running(realQ(script));
 
-/** For `describe.for`: tests that hold for the stand-in and, with $Q, for a real q. */
+/** For tests that hold for the stand-in and, with $Q, for a real q. */
 export const SERVERS = [
   { name: "the stand-in", start: () => server(), skip: false },
   { name: "$Q", start: () => q(), skip: !HAS_Q },
