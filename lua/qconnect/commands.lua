@@ -19,6 +19,7 @@ end
 function M.QConnect(given, telescope)
   local words = vim.trim(given.args)
   local params = { ask = given.bang or given.range > 0, enter = true }
+  require("qconnect.terminal").expect_entry()
   if not host.start() then
     return
   elseif words ~= "" and host.wait("is_direct", { words = words }) then

@@ -37,6 +37,9 @@ function M.connect(target, options, callback)
   end
   assert(type(target) == "string", "qconnect.connect: the target must be a string")
   options = options or {}
+  if options.enter then
+    require("qconnect.terminal").expect_entry()
+  end
   local params = { target = target, ask = options.ask, enter = options.enter }
   require("qconnect.host").send("connect", params, callback)
 end

@@ -49,19 +49,30 @@ function ask.confirm(question, answer)
   answer(yes or nil)
 end
 
+-- How many questions have come, and how many have been put.
+local questions, started = 0, 0
+
 ---Always answers once, with nil for Esc or Ctrl-C.
 ---@param kind "input"|"secret"|"choose"|"confirm"
 ---@param question string
 ---@param items string[]
 function M.ask(kind, question, items)
-  local answered = false
+  questions = questions + 1
+  local question_number, answered = questions, false
   local function answer(value)
     if not answered then
       answered = true
       require("qconnect.host").notify("answer", { value = value })
+      -- A password often follows. Typed ahead of its prompt, it would run as Normal-mode keys.
+      if type(value) == "string" then
+        vim.wait(300, function()
+          return started > question_number
+        end, 5)
+      end
     end
   end
   vim.schedule(function()
+    started = question_number
     vim.cmd.redraw()
     if not pcall(ask[kind], question, answer, items) then
       answer(nil)

@@ -103,10 +103,10 @@ function M.run(id, name, job, command)
     on_stdout = function(_, lines)
       host.notify("job_output", { job = job, text = table.concat(lines, "\n") })
     end,
-    on_exit = function(channel)
+    on_exit = function(channel, status)
       if channels[job] == channel then
         channels[job] = nil
-        host.notify("job_exit", { job = job })
+        host.notify("job_exit", { job = job, status = status })
       end
     end,
   }
@@ -139,18 +139,40 @@ function M.stop(job)
   end
 end
 
+---@return table
+local function whereabouts()
+  return { vim.api.nvim_get_current_win(), vim.b.changedtick, vim.fn.line(".") }
+end
+
+---Where the user was on asking to enter a session.
+local asked_from
+
+function M.expect_entry()
+  asked_from = whereabouts()
+end
+
+---A login takes time. Someone who has gone back to work would be typing to the server.
+---@return boolean
+local function is_still_waiting()
+  local has_stayed = vim.bo.buftype == "terminal" and asked_from[1] == whereabouts()[1]
+    or vim.deep_equal(asked_from, whereabouts())
+  return has_stayed and vim.fn.mode() == "n"
+end
+
 ---Shows the session's last lines, in the window of another session if there is one.
 ---@param id integer
 ---@param enter boolean
 function M.show(id, enter)
   local buffer = buffers[id]
-  if not buffer then
+  if not buffer or vim.fn.getcmdwintype() ~= "" then
     return
   end
+  local typing_in = vim.fn.mode() == "t" and vim.api.nvim_get_current_buf()
+  enter = enter and is_still_waiting()
   local window = windows.find(function(shown)
     return shown == buffer
   end) or windows.find(function(shown)
-    return vim.b[shown].qconnect_winbar
+    return vim.b[shown].qconnect_winbar and shown ~= typing_in
   end) or windows.show(buffer)
   if vim.api.nvim_win_get_buf(window) ~= buffer then
     vim.api.nvim_win_set_buf(window, buffer)

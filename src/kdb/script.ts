@@ -26,7 +26,11 @@ export interface Script {
   end?: { line: number; mark: string };
 }
 
-const SWITCH = /^(?:\\d[ \t]+(\.[\w.]*)(?:\s+\/.*)?|system\s*"d +(\.[\w.]*)"\s*;?)$/;
+const SYSTEM_D = String.raw`system\s*(?:"d +(\.[\w.]*)"|\[\s*"d +(\.[\w.]*)"\s*\])`;
+const SWITCH = new RegExp(String.raw`^(?:\\d\s+(\.[\w.]*)(?:\s+\/.*)?|${SYSTEM_D}\s*;?)$`);
+/** A statement that does other things too, and so is sent. The switch at its end comes later. */
+const ENDS_IN_SWITCH = new RegExp(String.raw`;\s*${SYSTEM_D}\s*;?$`);
+const STARTS_WITH_SWITCH = new RegExp(String.raw`^${SYSTEM_D}\s*;`);
 const QUIT = /^([qk]\)\s*)*\\(\\|\s*$|\s+\/)/;
 const EXIT = /(?<![\w.`])(\.q\.)?exit(?![\w.])/;
 const QUIT_IN_STRING = /(system\s*\[?\s*"\\\\"|value\s*\[?\s*"(\\\\\\\\|exit\b))/;
@@ -81,6 +85,7 @@ class Builder {
   add(text: string, line: number): void {
     const continuesString = this.inString;
     const isCommand = (this.lines[0] ?? text).trimStart().startsWith("\\");
+    if (isCommand && text.trimStart().startsWith("/")) return;
     const code = isCommand ? text : text.slice(0, this.scan(text));
     const kept = this.inString ? code : code.trimEnd();
     this.lines.push(text);
@@ -120,9 +125,14 @@ export function splitScript(
     const statement = open?.finish(script.namespace);
     open = undefined;
     if (!statement) return;
-    const switched = SWITCH.exec(statement.text);
-    if (switched) script.namespace = switched[1] ?? switched[2];
-    (switched ? script.switches : script.statements).push(statement);
+    const { folded } = statement;
+    const onlySwitches = SWITCH.exec(folded);
+    const switched = onlySwitches ?? ENDS_IN_SWITCH.exec(folded) ?? STARTS_WITH_SWITCH.exec(folded);
+    if (switched) {
+      statement.namespace ??= "."; // so that the server's is put back
+      script.namespace = switched.slice(1).find(Boolean);
+    }
+    (onlySwitches ? script.switches : script.statements).push(statement);
   };
 
   const lines = source.replace(/^\ufeff/, "").split(/\r*\n|\r/);

@@ -2,6 +2,7 @@
 import type { Instance } from "../catalog/instance.ts";
 import { addressed, isAddress, onlyTarget, targets } from "../catalog/targets.ts";
 import { MASK, parseAddress } from "../kdb/address.ts";
+import { messageOf } from "../text/phrases.ts";
 import { Cancelled } from "../user/prompts.ts";
 import type { Host } from "./host.ts";
 import type { Picked } from "./pickers.ts";
@@ -102,7 +103,12 @@ export function connectMethods(host: Host) {
         for (const other of others) connect(other).catch((error: unknown) => editor.report(error));
         return view;
       };
-      const view = await sessions.activate(connected());
+      const view = await sessions.activate(connected()).catch((cause: unknown) => {
+        if (cause instanceof Cancelled || !sessions.active) throw cause;
+        throw new Error(`${messageOf(cause)}. Code still goes to ${sessions.active.name}`, {
+          cause,
+        });
+      });
       if (enter && view === sessions.active) editor.tell("terminal", "show", view.id, true);
       return views.describe(view);
     },
@@ -127,6 +133,8 @@ export function connectMethods(host: Host) {
       if (!["reconnect", "interrupt", "close"].includes(action)) {
         throw new Error(":QSession takes activate, reconnect, interrupt or close");
       }
+      if (action === "interrupt" && name === "" && sessions.isChoosing && views.stopConnecting())
+        return;
       const { session } = await chosenSession(host, name, here ?? sessions.active);
       if (action === "close") session.close();
       else if (action === "reconnect") await session.reconnect({ ask });

@@ -14,6 +14,8 @@ import { nextStatement, statementsOf, type Selection } from "./selection.ts";
 import { resultData, type View } from "./views.ts";
 
 const REDRAW_MS = 50;
+/** In place of a session's id, for a send whose session is still logging in. */
+const CONNECTING = 0;
 
 export interface Request extends Selection {
   /** Where the text came from, for diagnostics. */
@@ -119,8 +121,25 @@ export class Sender {
       this.fanOut(values, statements, ask).catch((error: unknown) => host.editor.report(error));
       throw new Cancelled();
     };
-    const target = picker === undefined ? this.activeSession() : sessions.activate(pickOne(picker));
-    await this.deliver(await target, statements, request);
+    const chosen = (id: number) =>
+      pickOne(id).catch((error: unknown) => {
+        // The user will try again with a plain gs, which must not go to the session before.
+        if (!(error instanceof Cancelled)) sessions.active = undefined;
+        throw error;
+      });
+    if (picker === undefined && sessions.isChoosing)
+      host.editor.tell(
+        "prompts",
+        "progress",
+        `Queued until connected: ${visibleLine(excerpt(statements[0]!.text))}`,
+      );
+    const target = picker === undefined ? this.activeSession() : sessions.activate(chosen(picker));
+    const waitingIn = sessions.isChoosing && request.buffer;
+    if (waitingIn) host.editor.tell("send", "started", CONNECTING, waitingIn, false);
+    const view = await target.finally(
+      () => waitingIn && host.editor.tell("send", "finished", CONNECTING, waitingIn, false),
+    );
+    await this.deliver(view, statements, request);
   }
 
   private activeSession(): Promise<View> {
@@ -151,7 +170,8 @@ export class Sender {
 
     /** Ctrl-C, in a buffer that code was sent from or in the fan-out's. */
     give_up: ({ ids = [] }: { ids?: number[] }) => {
-      for (const id of ids) this.host.views.get(id)?.session.interrupt();
+      if (ids.includes(CONNECTING)) this.host.views.stopConnecting();
+      for (const id of new Set(ids)) this.host.views.get(id)?.session.interrupt();
       if (ids.length === 0) for (const fanOut of this.fanOuts) fanOut.giveUp();
     },
   };

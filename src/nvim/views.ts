@@ -1,5 +1,5 @@
 // Sessions as terminal buffers.
-import { field, identity, type Instance } from "../catalog/instance.ts";
+import { field, identity, label, type Instance } from "../catalog/instance.ts";
 import type { Credentials } from "../kdb/link.ts";
 import { Console } from "../sessions/console.ts";
 import { programOpener, type StartTerminal } from "../sessions/program.ts";
@@ -12,6 +12,8 @@ import { visibleLine } from "../text/visible.ts";
 import type { Editor } from "./editor.ts";
 import { BLINK_MS, Screen } from "./screen.ts";
 
+const SLOW_LOGIN_MS = 200;
+
 export interface View {
   readonly id: number;
   /** Empty until the login has succeeded. */
@@ -20,6 +22,8 @@ export interface View {
   /** There is none with `qcon_program`. */
   console?: Console;
   screen?: Screen;
+  /** The latest job of `qcon_program`. */
+  job?: number;
 }
 
 function envGroup(env: string): string {
@@ -106,8 +110,17 @@ export class Views {
     };
     const { id, session } = view;
     this.byId.set(id, view);
+    const progress = (text: string) => editor.tell("prompts", "progress", visibleLine(text));
+    let saidSo = false;
+    const slow = setTimeout(() => {
+      saidSo = true;
+      progress(`Connecting to ${label(instance)}…`);
+    }, SLOW_LOGIN_MS);
     try {
-      await session.connect({ ask });
+      await session.connect({ ask }).finally(() => {
+        clearTimeout(slow);
+        if (saidSo) progress("");
+      });
       if (!program) {
         await editor.call("terminal", "open", id, this.christen(view));
         view.screen = new Screen((text) => editor.tell("terminal", "write", id, text));
@@ -135,13 +148,22 @@ export class Views {
     return view;
   }
 
+  /** Gives up every login that is under way, and tells whether there was one. */
+  stopConnecting(): boolean {
+    const connecting = [...this.byId.values()].filter(
+      ({ session }) => session.state === "connecting",
+    );
+    for (const { session } of connecting) session.interrupt();
+    return connecting.length > 0;
+  }
+
   private remove(id: number): void {
     this.byId.delete(id);
     this.editor.tell("terminal", "close", id);
   }
 
   private async startJob(view: View, command: string[], events: Parameters<StartTerminal>[1]) {
-    const job = ++this.lastId;
+    const job = (view.job = ++this.lastId);
     this.jobs.set(job, events);
     await this.editor.call("terminal", "run", view.id, this.christen(view), job, command);
     return {
@@ -158,7 +180,10 @@ export class Views {
     },
     wiped: ({ id }: { id: number }) => this.get(id)?.session.close(),
     job_output: ({ job, text }: { job: number; text: string }) => this.jobs.get(job)?.output(text),
-    job_exit: ({ job }: { job: number }) => {
+    job_exit: ({ job, status }: { job: number; status: number }) => {
+      // A clean exit of an idle program is the user's `\\`.
+      const session = [...this.byId.values()].find((view) => view.job === job)?.session;
+      if (status === 0 && session?.state === "ready") session.close();
       this.jobs.get(job)?.exit();
       this.jobs.delete(job);
     },

@@ -118,17 +118,17 @@ export class Console {
   }
 
   private started({ text, folded, namespace }: Statement, typed?: boolean): void {
-    if (!typed) {
-      const start = text.slice(0, ECHOED_CHARACTERS).split("\n", ECHOED_LINES).join("\n");
-      const echo =
-        start === text ? maskPasswords(text) : `${maskPasswords(`${start}"`).slice(0, -1)} ..`;
-      this.editor.print(paragraph(this.prompt(namespace ?? ".") + echo));
-      const { history } = this.editor;
-      const recallable =
-        start === text && (namespace ?? ".") === "." && folded === visibleLine(folded);
-      if (recallable && history[0] !== folded)
-        history.length = Math.min(history.unshift(folded), RECALLED);
-    }
+    const start = text.slice(0, ECHOED_CHARACTERS).split("\n", ECHOED_LINES).join("\n");
+    const echo =
+      start === text ? maskPasswords(text) : `${maskPasswords(`${start}"`).slice(0, -1)} ..`;
+    if (!typed) this.editor.print(paragraph(this.prompt(namespace ?? ".") + echo));
+    // readline has recorded a line that was typed.
+    const isNew = !typed || text.includes("\n");
+    const { history } = this.editor;
+    const recallable =
+      echo === text && (namespace ?? ".") === "." && folded === visibleLine(folded);
+    if (isNew && recallable && history[0] !== folded)
+      history.length = Math.min(history.unshift(folded), RECALLED);
     let seconds = 0;
     clearInterval(this.ticker);
     this.ticker = setInterval(

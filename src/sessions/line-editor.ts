@@ -4,6 +4,7 @@ import { PassThrough, type Writable } from "node:stream";
 import { visible } from "../text/visible.ts";
 
 const [PASTE_START, PASTE_END] = ["\x1b[200~", "\x1b[201~"];
+const HOLDING = "[Enter runs the paste; any other key drops it] ";
 const HISTORY_SIZE = 1000;
 
 export interface Handlers {
@@ -22,8 +23,9 @@ export class LineEditor {
   /** Newest first. readline adds to it. */
   readonly history: string[] = [];
   private pasting?: string;
-  /** Pasted lines that wait for Enter: run one by one, half a `delete … where` would be a statement. */
-  private pasted = "";
+  /** A paste of several lines runs whole or not at all: half a `delete … where` is a statement too. */
+  private pasted?: string;
+  private prompt = "";
   private closed = false;
 
   constructor(
@@ -39,17 +41,10 @@ export class LineEditor {
       completer: (line: string) => handlers.complete(line),
     });
     this.readline.on("line", (line) => {
-      const text = this.pasted + line;
-      this.pasted = "";
-      handlers.submit(text);
+      handlers.submit(line);
       if (!this.closed) this.readline.prompt();
     });
-    this.readline.on("SIGINT", () => {
-      if (handlers.interrupt()) return;
-      this.pasted = "";
-      this.readline.write(null, { ctrl: true, name: "e" });
-      this.readline.write(null, { ctrl: true, name: "u" });
-    });
+    this.readline.on("SIGINT", () => handlers.interrupt() || this.clearLine());
     // Left to itself, readline would suspend the whole host.
     this.readline.on("SIGTSTP", () => {});
     this.readline.on("close", () => this.closed || handlers.end());
@@ -71,21 +66,36 @@ export class LineEditor {
     this.type(text.slice(end + PASTE_END.length));
   }
 
+  private clearLine(): void {
+    this.readline.write(null, { ctrl: true, name: "e" });
+    this.readline.write(null, { ctrl: true, name: "u" });
+  }
+
   private paste(text: string): void {
-    const lastLine = text.lastIndexOf("\n") + 1;
-    if (lastLine > 0) {
-      const { line, cursor } = this.readline;
-      const lines = line.slice(0, cursor) + text.slice(0, lastLine);
-      this.readline.write(null, { ctrl: true, name: "u" });
-      this.pasted += lines;
-      this.print(visible(this.readline.getPrompt() + lines));
+    if (this.pasted === undefined && !text.includes("\n")) {
+      return this.readline.write(text.replace(/[\0-\x1f\x7f]/g, " "));
     }
-    this.readline.write(text.slice(lastLine).replace(/[\0-\x1f\x7f]/g, " "));
+    const { line, cursor } = this.readline;
+    const added = line.slice(0, cursor) + text + line.slice(cursor);
+    this.clearLine();
+    this.pasted = (this.pasted ?? "") + added;
+    this.setPrompt(this.prompt);
+    this.print(`${visible(added).replace(/\n$/, "")}\n`);
   }
 
   /** One at a time: given several, Node 20's readline loses track of a cursor in mid-line. */
   private press(keys: string): void {
-    for (const key of keys) this.input.write(key);
+    for (const key of keys) {
+      const { pasted } = this;
+      this.pasted = undefined;
+      if (pasted !== undefined) this.setPrompt(this.prompt);
+      if (pasted !== undefined && "\r\n".includes(key)) {
+        this.handlers.submit(pasted);
+        continue;
+      }
+      if (pasted !== undefined) this.print("The paste was dropped.\n");
+      this.input.write(key);
+    }
   }
 
   /** `text` ends in a line break, and may hold colours. */
@@ -100,7 +110,8 @@ export class LineEditor {
 
   setPrompt(prompt: string): void {
     if (this.closed) return;
-    this.readline.setPrompt(prompt);
+    this.prompt = prompt;
+    this.readline.setPrompt(this.pasted === undefined ? prompt : HOLDING);
     this.readline.prompt(true);
   }
 

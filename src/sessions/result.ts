@@ -60,7 +60,14 @@ export async function attempt(
   const timed = () => ({ statement, startedAt, ms: performance.now() - started });
   try {
     const reply = await link.run(statement, rows);
-    return { ...reply, ...timed(), outcome: reply.error === undefined ? "ok" : "error" };
+    if (reply.error === undefined) return { ...reply, ...timed(), outcome: "ok" };
+    // A backtrace quotes the statement, and a failed hopen its handle.
+    return {
+      ...timed(),
+      outcome: "error",
+      error: maskPasswords(reply.error),
+      text: maskPasswords(reply.text),
+    };
   } catch (cause) {
     if (cause instanceof ConnectError) {
       const error = `Not sent: ${cause.message}`;

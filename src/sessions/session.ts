@@ -5,7 +5,7 @@ import type { Statement } from "../kdb/script.ts";
 import { messageOf } from "../text/phrases.ts";
 import { unattended } from "../user/prompts.ts";
 import { login, type Login, type LoginRequest } from "./login.ts";
-import { attempt, confirmExit, notSent, vet, type Result } from "./result.ts";
+import { attempt, confirmExit, excerpt, notSent, vet, type Result } from "./result.ts";
 import type { Workspace } from "./workspace.ts";
 
 export type State = "connecting" | "ready" | "busy" | "dead" | "closed";
@@ -32,6 +32,8 @@ interface Events {
   message: [string];
 }
 
+/** A send that waits behind one this slow says so, or the user would send it again. */
+const SLOW_MS = 300;
 const GAVE_UP = "gave up waiting; the server may still be working";
 
 /** A logged-in instance. Sends run in order, and whatever ends the link drops those still queued. */
@@ -43,6 +45,7 @@ export class Session extends EventEmitter<Events> {
   /** Aborted, with the reason, when the link ends: it stands for the sends queued until then. */
   private era = new AbortController();
   private connecting?: Promise<void>;
+  private busySince = 0;
 
   constructor(
     private readonly workspace: Workspace,
@@ -150,6 +153,8 @@ export class Session extends EventEmitter<Events> {
   /** Runs statements until one fails. Rejects if none was sent. */
   send(statements: Statement[], sending: Sending = {}): Promise<Result[]> {
     const { signal } = this.era;
+    if (this.state === "busy" && Date.now() - this.busySince > SLOW_MS)
+      this.emit("notice", `Queued: ${excerpt(statements[0]!.text)}`);
     const done = this.queue.then(() => this.run(statements, sending, signal));
     this.queue = done.then(
       () => {},
@@ -180,6 +185,7 @@ export class Session extends EventEmitter<Events> {
 
     const results: Result[] = [];
     this.enter("busy");
+    this.busySince = Date.now();
     try {
       for (const statement of statements) {
         if (era.aborted || (results.at(-1)?.outcome ?? "ok") !== "ok") break;

@@ -55,6 +55,10 @@ export class Sessions<T extends Named> {
     return this.choosing ?? (this.active && Promise.resolve(this.active));
   }
 
+  get isChoosing(): boolean {
+    return this.choosing !== undefined;
+  }
+
   /** Makes the session active once it is there, unless another has been picked meanwhile. */
   activate(connecting: Promise<T>): Promise<T> {
     const choice: Promise<T> = connecting

@@ -167,11 +167,15 @@ describe("console", () => {
     await tty.answer(">40+2", "<C-u>las<Tab>");
     await tty.answer(">lastEod", "<Enter>");
     await tty.see(/^77$/m);
+    tty.tmux("set-buffer", "half\n  rest", ";", "paste-buffer", "-p");
+    await tty.answer("Enter runs the paste", "<C-u><Enter>");
+    await tty.see("paste was dropped");
     tty.tmux("set-buffer", "1+\n  10\n", ";", "paste-buffer", "-p");
     await tty.see("  10");
     expect(received.at(-1)).toBe("lastEod");
     tty.press("<Enter>");
-    await tty.answer(/^11$/m, "exit 0<Enter>");
+    await tty.answer(/^11$/m, "<Up>");
+    await tty.answer(">1+ 10", "<C-u>exit 0<Enter>");
     await tty.answer("[y/N]", "n<Enter>");
     await tty.see("Nothing was sent");
     expect(tty.screen()).not.toContain("hidden");

@@ -94,7 +94,8 @@ test("a slow query shows its time, blocks nothing, and Ctrl-C in the file gives 
   );
   nvim.press("gsA / still typing<Escape>");
   await nvim.see("still typing");
-  await nvim.answer(/busy[^]*\[\d+ s; Ctrl-C/, "<C-c>");
+  await nvim.answer(/busy[^]*\[\d+ s; Ctrl-C/, "gs");
+  await nvim.answer("Queued: slow", "<C-c>");
   await nvim.answer("may still be working", "jgs");
   await nvim.see(/│8$/m);
   expect(received).toEqual(["slow", "2*4"]);

@@ -49,6 +49,46 @@ test("code sent while a new session connects goes there or nowhere", async () =>
   expect(old.received).toEqual([]);
 });
 
+/** A server whose logins wait until `open` is called. */
+async function gated() {
+  const started = await server();
+  const proxy = await faultyProxy(started.port);
+  let open;
+  const gate = new Promise((resolve) => (open = resolve));
+  proxy.fault = async (reply, client) => void client.write(await gate.then(() => reply));
+  return { ...started, address: proxy.address, open };
+}
+
+test("a late login does not take the keys from a file or from another console", async () => {
+  const [first, second] = await Promise.all([gated(), gated()]);
+  const nvim = await editor(home, { columns: 240, options: "{ connect_timeout = 60 }" });
+  nvim.press(`:QConnect ${first.address}<Enter>`);
+  await nvim.answer("Connecting to", "o/ note");
+  await nvim.see("/ note");
+  first.open();
+  await nvim.answer("* ready", `<Enter>n:99<Escape>`);
+  await nvim.miss("-- INSERT --");
+  nvim.press(`gg1gs${second.address}<Enter>`);
+  await nvim.answer("Connecting to", "<C-w>wi");
+  await nvim.see("-- TERMINAL --");
+  second.open();
+  await nvim.answer(/│3 *(│|$)/m, "4444<Enter>");
+  await expect.poll(() => [first.received, second.received]).toEqual([["4444"], ["1+2"]]);
+});
+
+test("Ctrl-C cancels a send that is still logging in, and gs then goes to no earlier session", async () => {
+  const [old, slow] = await Promise.all([server(), gated()]);
+  const nvim = await editor(home, { options: "{ connect_timeout = 60 }" });
+  await nvim.connect(old.address);
+  nvim.press(`1gs${slow.address}<Enter>`);
+  await nvim.answer("Connecting to", "<C-c>");
+  await nvim.see("gave up connecting");
+  slow.open();
+  nvim.press("gs");
+  await nvim.see("Send to");
+  expect([old.received, slow.received]).toEqual([[], []]);
+});
+
 test("closing the active session ends its connection and passes code to no other", async () => {
   const [first, second] = await Promise.all([server(), server()]);
   const nvim = await editor(home);
@@ -77,8 +117,7 @@ test("logs in by prompt, and 2gs and 16gs log in again in the same buffer", asyn
   await nvim.answer("Password for bo", "<Escape>");
   await nvim.miss("Password for");
   nvim.press("2gs<Enter>");
-  await nvim.answer("User for", "bo<Enter>");
-  await nvim.answer("Password for bo", "two<Enter>");
+  await nvim.answer("User for", "bo<Enter>two<Enter>");
   await nvim.see(/bo ready[^]*│3$/m);
   expect([logins, received, await nvim.value(NAMES)]).toEqual([
     ["", "al:wrong", "al:one", "bo:two"],
@@ -183,7 +222,9 @@ test("qcon_program: a line at a time, whole or not at all, and no password in a 
   expect(await nvim.value("vim.fn.execute('ls!') .. vim.inspect(vim.fn.getbufinfo())")).not.toMatch(
     /s3cret|term:/,
   );
-  nvim.press("<C-w>pi\\\\<Enter>");
+  nvim.press("<C-w>pi");
+  await nvim.answer("-- TERMINAL --", "<C-c>");
   await nvim.answer("al dead", "<C-\\><C-n><C-w>p:QSend again<Enter>");
-  await nvim.see("got 5");
+  await nvim.answer("got 5", "<C-w>wi\\\\<Enter>");
+  await nvim.expect(NAMES).toEqual([]);
 });

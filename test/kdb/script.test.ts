@@ -57,6 +57,19 @@ test("follows \\d without sending it", () => {
   ]);
 });
 
+test.for([
+  "\\d .an\n  / one\n  / two",
+  "\\d .an / note",
+  'system["d .an"]',
+  'system"d .an";y:1',
+  'y:1;system "d .an"',
+])("follows %j", (line) => {
+  const { statements } = splitScript(`${line}\nz`);
+  expect(statements.map(({ namespace }) => namespace)).toEqual(
+    line.includes("y:1") ? [".", ".an"] : [".an"],
+  );
+});
+
 test("folds a statement to one line without its comments", () => {
   expect(only('f:{[x] / one\n  y:"a / b\n c"; / two\n  y}').folded).toBe(
     'f:{[x] y:"a / b\\n c"; y}',
