@@ -24,7 +24,8 @@ export class Catalog extends EventEmitter<{ change: [] }> {
   /** By the source's name. */
   sources = new Map<string, Loaded>();
   isLoaded = false;
-  private listed: Instance[] = [];
+  /** What the sources say, without scans. */
+  listed: Instance[] = [];
   private readonly cache = new ScanCache();
   private readonly supplied = new Map<string, Source>();
   private work: Promise<void>;

@@ -1,6 +1,6 @@
 // One catalog entry, as people write it, to an instance.
 import * as z from "zod/mini";
-import { parseAddress, type Address } from "../kdb/address.ts";
+import { maskPasswords, parseAddress, type Address } from "../kdb/address.ts";
 import { PROTOCOLS } from "../kdb/link.ts";
 import type { FieldValue } from "../search/vocabulary.ts";
 import { NO_SCHEMA, type Instance, type Schema } from "./instance.ts";
@@ -54,12 +54,19 @@ export function readSection(key: SectionName, value: unknown): unknown {
 }
 
 const KNOWN =
-  /^(address|host|port|service|env|region|user|password|protocol|tablescolumns|functions|variables)$/i;
-const SECRET_KEY = /^(pass(word|wd|phrase)?|pwd|secret|token)$/i;
+  /^(address|host|port|tls|service|env|region|user|password|protocol|tablescolumns|functions|variables)$/i;
+const PASSWORD_KEY = /pass(word|wd)$|^(pass|pwd?)$/i;
+const SECRET_KEY = /(passphrase|secret|token|credentials?)$/i;
+const ALIASES = new Map([
+  ["hostname", "host"],
+  ["usetls", "tls"],
+]);
 
 /** `Env` and `DESK` become `env` and `desk`; `dataCentre` stays. */
 export function normalKey(key: string): string {
   const trimmed = key.trim();
+  const alias = ALIASES.get(trimmed.toLowerCase());
+  if (alias) return alias;
   return KNOWN.test(trimmed) || !/[a-z].*[A-Z]/.test(trimmed) ? trimmed.toLowerCase() : trimmed;
 }
 
@@ -67,11 +74,16 @@ const protocols = z.optional(z.enum(PROTOCOLS));
 
 function addressOf(fields: Record<string, FieldValue>, defaultPort: number): Address {
   const { address, host, port } = fields;
-  if (address === undefined && host === undefined && port === undefined) {
-    throw new Error("it has no address");
+  if (address === undefined && host === undefined) {
+    throw new Error(port === undefined ? "it has no address" : "it has a port and no host");
+  }
+  // Beside a whole address, `host` is a field like any other.
+  const isBare = address !== undefined && !/(^|:)\d+(:|$)/.test(String(address));
+  if (isBare && host !== undefined && port !== undefined && address !== host) {
+    throw new Error("its address and its host disagree");
   }
   if (port !== undefined && !/^\d+$/.test(String(port))) throw new Error("port must be a number");
-  const given = String(address ?? host ?? "");
+  const given = String(address ?? host);
   const text =
     /^[\da-f]*:[\da-f]*:[\da-f:.]*$/i.test(given) && address === undefined ? `[${given}]` : given;
   if (address === undefined) {
@@ -79,7 +91,7 @@ function addressOf(fields: Record<string, FieldValue>, defaultPort: number): Add
     delete fields.port;
   }
   if (port === undefined) return parseAddress(text, defaultPort);
-  if (text === "" || !/(^|:)\d+$/.test(parseAddress(text).spelling)) {
+  if (!/(^|:)\d+$/.test(parseAddress(text).spelling)) {
     return parseAddress(`${text}:${port}`);
   }
   const parsed = parseAddress(text);
@@ -96,15 +108,24 @@ export function toInstance(members: Map<string, unknown>, defaultPort: number): 
     if (typeof value === "object") {
       if (KNOWN.test(key) && Object.keys(value).length > 0)
         throw new Error(`${key} must be one value`);
-    } else if (SECRET_KEY.test(key)) {
-      if (/^p/.test(key) && value !== "") password = `${value as FieldValue}`;
-    } else {
+    } else if (PASSWORD_KEY.test(key)) {
+      if (value !== "") password ??= `${value as FieldValue}`;
+    } else if (!SECRET_KEY.test(key)) {
       const scalar = typeof value === "string" ? value.trim() : (value as FieldValue);
-      if (scalar !== "") given[key] = scalar;
+      const mayBeHandle = typeof scalar === "string" && scalar.includes(":") && !KNOWN.test(key);
+      if (scalar !== "") given[key] = mayBeHandle ? maskPasswords(scalar) : scalar;
     }
   }
   const address = addressOf(given, defaultPort);
-  if (given.user !== undefined) address.user ??= String(given.user);
+  if (/^(true|yes|1)$/i.test(String(given.tls)) && address.scheme === "tcp") {
+    Object.assign(address, { scheme: "tcps", shown: `tcps://${address.spelling}` });
+  }
+  delete given.tls;
+  if (given.user !== undefined) {
+    const [user, ...rest] = String(given.user).split(":");
+    address.user ??= user;
+    if (rest.length > 0) password ??= rest.join(":");
+  }
   if (password !== undefined) address.password ??= password;
   const protocol = protocols.safeParse(given.protocol?.toString().toLowerCase());
   if (!protocol.success) throw new Error(`protocol must be one of ${PROTOCOLS.join(", ")}`);
@@ -112,6 +133,7 @@ export function toInstance(members: Map<string, unknown>, defaultPort: number): 
   const fields: Record<string, FieldValue> = { address: "", ...given };
   fields.address = address.shown;
   if (address.user) fields.user = address.user;
+  else delete fields.user;
   if (protocol.data) fields.protocol = protocol.data;
   return {
     address,

@@ -1,4 +1,5 @@
 // Asks a live process for its names. Only names, column names and function text come back.
+import { maskPasswords } from "../kdb/address.ts";
 import type { Link } from "../kdb/link.ts";
 import { splitScript } from "../kdb/script.ts";
 import { items, textOf } from "../kdb/value.ts";
@@ -39,7 +40,7 @@ export async function scan(link: Link): Promise<Schema> {
     if (name === undefined) throw new Error("the server's answer is not a list of names");
     if (textOf(kind) === "t")
       tables.push([name, items(detail).map((column) => textOf(column) ?? "")]);
-    else if (textOf(kind) === "f") functions.push([name, textOf(detail) ?? ""]);
+    else if (textOf(kind) === "f") functions.push([name, maskPasswords(textOf(detail) ?? "")]);
     else variables.push(name);
   }
   return {

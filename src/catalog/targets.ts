@@ -61,7 +61,16 @@ export function findTargets(
   const empty =
     args.find((each) => each.trim() === "") ?? words.find((each) => parseQuery(each).length === 0);
   if (empty !== undefined) throw new Error(`"${empty}" is not a whole search word`);
-  return index.match(words.join(" "), { strict: true }).hits.map((hit) => hit.instance);
+  const found = index.match(words.join(" "), { strict: true }).hits.map((hit) => hit.instance);
+  // Where `prod` is an env, it does not mean nonprod, nor a dev process that has a `prodLimit`.
+  const envOf = (instance: Instance) => String(instance.fields.env ?? "").toLowerCase();
+  const envs = new Set(index.instances.map(envOf));
+  const named = parseQuery(words.join(" ")).filter(
+    ({ text, only = "env", excludes }) => !excludes && only === "env" && envs.has(text),
+  );
+  return found.filter((instance) =>
+    named.every(({ text }) => [text, ""].includes(envOf(instance))),
+  );
 }
 
 /** Quotes typed words, less anything that could be the password of a mistyped address. */

@@ -121,7 +121,8 @@ program
     if (json)
       printData(catalogText(findings.map(({ instance, schema }) => ({ ...instance, ...schema }))));
     say(scanReport(findings).join("\n"));
-    failUnless(findings.every(({ cause }) => cause === undefined));
+    const isWhole = [...workspace.catalog.sources.values()].every(({ broken }) => !broken);
+    failUnless(isWhole && findings.every(({ cause }) => cause === undefined));
   });
 
 program

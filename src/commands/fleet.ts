@@ -9,15 +9,15 @@ import { align } from "../text/width.ts";
 import { noCatalog } from "../catalog/sources.ts";
 import type { Frontend } from "./frontend.ts";
 
-/** With no words, the whole catalog. */
+/** With no words, the whole catalog; what was only ever reached by address is not part of it. */
 async function chosen(
   { catalog, options }: Workspace,
   words: string[],
 ): Promise<readonly Instance[]> {
   await catalog.load();
   if (words.length > 0) return targets(words, catalog.index, options.default_port);
-  if (catalog.index.instances.length === 0) throw new Error(noCatalog(options));
-  return catalog.index.instances;
+  if (catalog.listed.length === 0) throw new Error(noCatalog(options));
+  return catalog.listed.map((instance) => catalog.scanned(instance));
 }
 
 const survey =

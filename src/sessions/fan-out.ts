@@ -84,6 +84,8 @@ export class FanOut extends EventEmitter<{ answer: [Answer] }> {
   }
 }
 
+const isCut = (text: string) => /\.\.$/m.test(text);
+
 /** Identical answers once, under the instances that gave them; the rarest come last, where the eye is. */
 export function groupedAnswers(answers: Answer[]): string[] {
   const groups = new Map<string, string[]>();
@@ -94,7 +96,7 @@ export function groupedAnswers(answers: Answer[]): string[] {
   return [...groups]
     .sort(([, a], [, b]) => b.length - a.length)
     .flatMap(([text, names]) => [
-      `== ${names.length > 1 ? `${counted(names.length, "instance")}: ` : ""}${names.sort().join(", ")}`,
+      `== ${names.length > 1 ? `${counted(names.length, "instance")}${isCut(text) ? ", as far as shown" : ""}: ` : ""}${names.sort().join(", ")}`,
       ...visibleLines(text || "(no output)"),
       "",
     ]);

@@ -113,6 +113,16 @@ test("reads version 1 of the scan cache", async () => {
   expect((await loaded()).catalog.index.instances).toMatchObject([{ tables: { t: ["c"] } }]);
 });
 
+test("a target word that is an env means that env", async () => {
+  home.catalog(
+    ["prod", "nonprod", "dev"].map((env) => ({ address: "h:1", env, variables: ["prodLimit"] })),
+  );
+  const { index } = (await loaded()).catalog;
+  expect(
+    ["prod", "env:prod", "var:prod"].map((word) => findTargets([word], index, 1).length),
+  ).toEqual([1, 1, 3]);
+});
+
 test("a target is an address, or substrings", async () => {
   home.catalog([
     { address: "tcps://a:5001", service: "TAQ.HDB", env: "prod" },

@@ -68,12 +68,12 @@ test.for([
 
 test("reads JSON Lines, and null or [] for an empty section", async () => {
   const { entries } = await read(
-    '{"address":5001,"tablescolumns":null,"functions":[],"variables":{}}\n{"address":"b","rack":7}\n',
+    '{"address":5001,"tablescolumns":null,"functions":[],"variables":{}}\n{"address":"b","rack":7,"host":"box"}\n',
   );
   const empty = { tablescolumns: {}, functions: {}, variables: [] };
   expect(entries).toEqual([
     { address: "5001", ...empty },
-    { address: "b", rack: 7, ...empty },
+    { address: "b", rack: 7, host: "box", ...empty },
   ]);
 });
 
@@ -83,6 +83,32 @@ test("uses the password in an address and never shows it", async () => {
   );
   expect(instances[0].address).toMatchObject({ user: "al", password: "secret" });
   expect(JSON.stringify([entries, problems])).not.toContain("secret");
+});
+
+test("keeps TLS, never guesses localhost, and shows no secret from any field", async () => {
+  const { entries, instances, problems } = await read(
+    JSON.stringify([
+      {
+        hostname: "h",
+        port: 1,
+        useTLS: true,
+        user: "al:secret",
+        dbPassword: "secret",
+        apiToken: "secret",
+        peer: "`:g:1:al:secret",
+      },
+      { server: "h", port: 1 },
+      { address: "London", host: "h", port: 1 },
+    ]),
+  );
+  expect(instances).toMatchObject([
+    { address: { scheme: "tcps", host: "h", user: "al", password: "secret" } },
+  ]);
+  expect(JSON.stringify(entries)).not.toContain("secret");
+  expect(problems).toEqual([
+    expect.stringMatching(/a port and no host/),
+    expect.stringMatching(/host disagree/),
+  ]);
 });
 
 test("names the place and cause of each bad entry, and loads the rest", async () => {

@@ -39,13 +39,13 @@ test("status has all of 200 servers waiting at once, so the silent ones share on
 
 test("scan lists the instances that need a password, and keeps them in its JSON", async () => {
   const [open, locked] = await Promise.all([
-    server({ names: { vwap: { kind: "lambda", source: "{x}" } } }),
+    server({ names: { vwap: { kind: "lambda", source: "{hopen `:h:1:al:secret}" } } }),
     server({ logins: [] }),
   ]);
   home.catalog([{ address: open.address }, { address: locked.address, variables: ["known"] }]);
   const { stdout, stderr } = await run("scan", "--json");
   expect(JSON.parse(stdout)).toEqual([
-    { address: open.address, functions: { vwap: "{x}" } },
+    { address: open.address, functions: { vwap: "{hopen `:h:1:al:****}" } },
     { address: locked.address, variables: ["known"] },
   ]);
   expect(stderr).toMatch(`Scanned 1 of 2 instances\nneeds-login: ${locked.address}`);

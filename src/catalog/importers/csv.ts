@@ -6,7 +6,6 @@ import { joinAddress, type Importer, type Row } from "./importer.ts";
 const DELIMITERS = [",", ";", "\t", "|"];
 const TITLE_LINES = 20;
 const ALIASES = new Map([
-  ["hostname", "host"],
   ["username", "user"],
   ["environment", "env"],
   ["procname", "service"],
@@ -45,10 +44,12 @@ function entryOf(keys: string[], cells: string[]): Record<string, unknown> {
   const pairs = keys
     .map((key, at): [string, string] => [key, cells[at] ?? ""])
     .filter(([key]) => key !== "" && !(isTorq && TORQ_SETTINGS.has(key)));
-  const { host = "", port = "", tls, ...rest } = Object.fromEntries(pairs);
-  if (rest.address?.trim()) return { ...rest, port: portNumber(port.trim()) };
+  const { host = "", port = "", ...rest } = Object.fromEntries(pairs);
+  if (rest.password?.includes("\n"))
+    throw new Error("its password opens a quotation that takes in the next rows");
+  if (rest.address?.trim()) return { ...rest, host, port: portNumber(port.trim()) };
   if (host.trim() === "" && !isTorq) throw new Error("it has no address");
-  return { ...rest, address: joinAddress(fromEnvironment(host), portNumber(port.trim()), tls) };
+  return { ...rest, address: joinAddress(fromEnvironment(host), portNumber(port.trim())) };
 }
 
 function records(text: string, delimiter: string, firstLine: number) {
@@ -77,7 +78,11 @@ function rowsBelow(lines: string[], header: number, delimiter: string): Row[] | 
   const twice = names.find((key, at) => key !== "" && names.indexOf(key) !== at);
   if (twice) throw new Error(`line ${header + 1} has two columns for ${twice}`);
   return body
-    .filter(({ cells }) => cells.some((cell) => cell.trim() !== "") && !cells[0]!.startsWith("#"))
+    .filter(
+      ({ cells }) =>
+        cells.some((cell) => cell.trim() !== "") &&
+        (names[0] === "#" || !cells[0]!.startsWith("#")),
+    )
     .map(({ cells, line }) => ({ line, entry: () => entryOf(names, cells) }));
 }
 

@@ -11,12 +11,11 @@ export interface Importer {
   rows(text: string): Row[] | undefined;
 }
 
-/** An address from the separate host, port and TLS flag that most lists have. */
-export function joinAddress(host: unknown, port: unknown, tls: unknown): string {
+/** An address from the separate host and port that most lists have. */
+export function joinAddress(host: unknown, port: unknown): string {
   const name = typeof host === "string" ? host.trim() : "";
   const number = typeof port === "string" || typeof port === "number" ? String(port).trim() : "";
   if (number === "") throw new Error("it has no port");
   if (!/^\d+$/.test(number)) throw new Error("its port is not a number");
-  const secure = /^(true|yes|1)$/i.test(String(tls).trim());
-  return `${secure ? "tcps://" : ""}${/^[\da-f]*:[\da-f]*:/i.test(name) ? `[${name}]` : name}:${number}`;
+  return `${/^[\da-f]*:[\da-f]*:/i.test(name) ? `[${name}]` : name}:${number}`;
 }

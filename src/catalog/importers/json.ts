@@ -65,7 +65,8 @@ export const kxVscode: Importer = {
       throw new Error("an Insights connection is not a q process");
     });
     const servers = toRows(text, inside(member(kinds, "kdb")), lower, (server) => ({
-      address: joinAddress(server.servername, server.serverport, server.tls),
+      address: joinAddress(server.servername, server.serverport),
+      tls: server.tls,
       service: server.serveralias,
       user: server.username,
       password: server.password,
@@ -80,14 +81,12 @@ export const vscodeQ: Importer = {
   rows(text) {
     const entries = entriesOf(text);
     const keyOf = (key: string) =>
-      /^(usetls|label|tags)$/.test(lower(key)) ? lower(key) : normalKey(key);
+      /^(label|tags)$/.test(lower(key)) ? lower(key) : normalKey(key);
     const ownKeys = /^(socketNoDelay|socketTimeout|useCustomizedAuth|uniqLabel)$/i;
     return (
       entries &&
-      toRows(text, entries, keyOf, ({ host, port, usetls, label, tags, ...rest }) => ({
-        ...(rest.address === undefined
-          ? { address: joinAddress(host, port, usetls) }
-          : { host, port }),
+      toRows(text, entries, keyOf, ({ host, port, label, tags, ...rest }) => ({
+        ...(rest.address === undefined ? { address: joinAddress(host, port) } : { host, port }),
         service: label,
         tags: joined(tags),
         ...Object.fromEntries(Object.entries(rest).filter(([key]) => !ownKeys.test(key))),
