@@ -98,8 +98,11 @@ async function sendToAll(
     () => undefined,
   );
   let printed = 0;
-  const flush = () =>
-    printLines(groupedAnswers(fanOut.answers.slice(printed, (printed = fanOut.answers.length))));
+  const flush = () => {
+    const { answers } = fanOut;
+    printLines(groupedAnswers(answers.slice(printed), answers.slice(0, printed)));
+    printed = answers.length;
+  };
   const timer = setInterval(() => {
     if (printed === fanOut.answers.length) return;
     flush();

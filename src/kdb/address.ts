@@ -64,7 +64,7 @@ export const hostAndPort = ({ host, port }: Address): string =>
   `${host.includes(":") ? `[${host}]` : host}:${port}`;
 
 /** The same for two addresses that are known, without asking DNS, to reach one process. */
-export function endpoint({ host, port }: Address): string {
+export function endpoint({ host, port }: Pick<Address, "host" | "port">): string {
   const name = host.toLowerCase().replace(/\.$/, "");
   return `${name === "127.0.0.1" || name === "::1" ? "localhost" : name}:${port}`;
 }

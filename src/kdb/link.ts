@@ -35,6 +35,8 @@ export interface Reply {
 
 export interface Link {
   readonly protocol: Protocol;
+  /** The IP address and port that it reached, whatever the host was called. */
+  readonly peer?: string;
   /** Something that the user should know about this link. */
   readonly notice?: string;
   /** Why this link cannot carry the statement, if it cannot. `rows` is as for `run`. */

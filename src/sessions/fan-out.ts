@@ -41,6 +41,8 @@ export class FanOut extends EventEmitter<{ answer: [Answer] }> {
   readonly answers: Answer[] = [];
   readonly done: Promise<unknown>;
   private readonly running = new Set<Session>();
+  /** The instance that got the statements, for each IP address and port. */
+  private readonly reached = new Map<string, Instance>();
 
   constructor(
     workspace: Workspace,
@@ -65,18 +67,40 @@ export class FanOut extends EventEmitter<{ answer: [Answer] }> {
     for (const session of this.running) session.abandon();
   }
 
+  private async answerOf(session: Session, statements: Statement[]): Promise<Answer> {
+    const { instance } = session;
+    await session.connect();
+    const peer = session.link?.peer;
+    if (peer === undefined) throw new Error("Not sent: the link ended after the login");
+    const twin = this.reached.get(peer);
+    if (twin) {
+      // Under TLS, a proxy may pass each host name to a process of its own, which is then left out.
+      const ok = instance.address.scheme !== "tcps";
+      return {
+        instance,
+        ok,
+        text: `Not sent again: its IP address and port are those of ${label(twin)}`,
+      };
+    }
+    this.reached.set(peer, instance);
+    const results = await session.send(statements, { confirmed: true });
+    const text = results.map((result) => result.text).join("");
+    if (results.length < statements.length)
+      return {
+        instance,
+        ok: false,
+        text: `${text}Stopped after line ${results.at(-1)!.statement.line}.\n`,
+      };
+    return { instance, text, ok: results.at(-1)!.outcome === "ok" };
+  }
+
   private async run(session: Session, statements: Statement[]): Promise<void> {
     this.running.add(session);
-    const answer: Answer = { instance: session.instance, text: "", ok: false };
-    try {
-      const results = await session.send(statements, { confirmed: true });
-      const stopped = results.length < statements.length;
-      answer.text = results.map((result) => result.text).join("");
-      if (stopped) answer.text += `Stopped after line ${results.at(-1)!.statement.line}.\n`;
-      answer.ok = !stopped && results.every((result) => result.outcome === "ok");
-    } catch (error) {
-      answer.text = error instanceof ConnectError ? `Not sent: ${error.reason}` : messageOf(error);
-    }
+    const answer = await this.answerOf(session, statements).catch((error: unknown) => ({
+      instance: session.instance,
+      ok: false,
+      text: error instanceof ConnectError ? `Not sent: ${error.reason}` : messageOf(error),
+    }));
     session.close();
     this.running.delete(session);
     this.answers.push(answer);
@@ -86,8 +110,11 @@ export class FanOut extends EventEmitter<{ answer: [Answer] }> {
 
 const isCut = (text: string) => /\.\.$/m.test(text);
 
-/** Identical answers once, under the instances that gave them; the rarest come last, where the eye is. */
-export function groupedAnswers(answers: Answer[]): string[] {
+/**
+ * Identical answers once, under the instances that gave them; the rarest come last, where the eye
+ * is. An answer that is among the `earlier` ones is only referred to.
+ */
+export function groupedAnswers(answers: Answer[], earlier: Answer[] = []): string[] {
   const groups = new Map<string, string[]>();
   for (const { text, instance } of answers) {
     if (!groups.has(text)) groups.set(text, []);
@@ -95,9 +122,11 @@ export function groupedAnswers(answers: Answer[]): string[] {
   }
   return [...groups]
     .sort(([, a], [, b]) => b.length - a.length)
-    .flatMap(([text, names]) => [
-      `== ${names.length > 1 ? `${counted(names.length, "instance")}${isCut(text) ? ", as far as shown" : ""}: ` : ""}${names.sort().join(", ")}`,
-      ...visibleLines(text || "(no output)"),
-      "",
-    ]);
+    .flatMap(([text, names]) => {
+      const extent = isCut(text) ? ", as far as shown" : "";
+      const count = names.length > 1 ? `${counted(names.length, "instance")}${extent}: ` : "";
+      const same = earlier.find((each) => each.text === text);
+      const body = same ? `(the same as ${label(same.instance)}${extent})` : text || "(no output)";
+      return [`== ${count}${names.sort().join(", ")}`, ...visibleLines(body), ""];
+    });
 }

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import iconv from "iconv-lite";
 import { beforeEach, describe, expect, test } from "vitest";
 import { Type } from "../../src/kdb/value.ts";
@@ -122,6 +123,24 @@ describe("send", () => {
     ])
       expect(stdout).toMatch(group);
     expect([status, servers.map(({ received }) => received)]).toEqual([1, Array(4).fill(["v"])]);
+  });
+
+  test("--all sends once to a process with two host names, and a late answer names its equal", async () => {
+    const first = await server();
+    const slow = await server({
+      async intercept() {
+        while (first.received.length === 0) await sleep(20);
+        await sleep(2500);
+      },
+    });
+    // The resolver reads 127.1 as 127.0.0.1, with no look-up.
+    const addresses = [first.address, `127.1:${first.port}`, slow.address];
+    const { status, stdout } = await run("send", "--all", "--yes", "-e", "6*7", ...addresses);
+    expect(stdout).toMatch(/Not sent again: its IP address and port are those of 127/);
+    expect(stdout).toMatch(
+      new RegExp(`== ${slow.address}\\n\\(the same as 127\\S+:${first.port}\\)`),
+    );
+    expect([status, first.received, slow.received]).toEqual([0, ["6*7"], ["6*7"]]);
   });
 });
 

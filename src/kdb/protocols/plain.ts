@@ -22,6 +22,10 @@ export class PlainLink implements Link {
     connection.onMessage = (message) => this.onMessage?.(display(valueOrError(message)));
   }
 
+  get peer(): string {
+    return this.connection.peer;
+  }
+
   objection(statement: Statement): string | undefined {
     return namespaceObjection(statement, "the plain protocol");
   }

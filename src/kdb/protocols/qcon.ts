@@ -6,7 +6,7 @@ import { ConnectError, loginRefused, loginText, namespaceObjection } from "../li
 import type { Dial, Link, Reply } from "../link.ts";
 import type { Statement } from "../script.ts";
 import { tooLarge } from "../wire/message.ts";
-import { openSocket, withinLimit } from "../wire/socket.ts";
+import { openSocket, peerOf, withinLimit } from "../wire/socket.ts";
 
 /** Has the server echo a string. A refused login looks like an empty result, so nothing else tells. */
 export async function probe(ask: (line: string) => Promise<string>): Promise<void> {
@@ -28,8 +28,14 @@ export function textObjection(statement: Statement, rows: number | undefined, ho
   return namespaceObjection(statement, how);
 }
 
-async function exchange(dial: Dial, line: string, signal: AbortSignal): Promise<string> {
+async function exchange(
+  dial: Dial,
+  line: string,
+  signal: AbortSignal,
+  reached?: (peer: string) => void,
+): Promise<string> {
   const socket = await withinLimit({ ...dial, signal }, (limit) => openSocket(dial.address, limit));
+  reached?.(peerOf(socket, dial.address));
   const abandon = () => socket.destroy(new Error("the connection was closed"));
   signal.addEventListener("abort", abandon);
   try {
@@ -48,9 +54,10 @@ async function exchange(dial: Dial, line: string, signal: AbortSignal): Promise<
 }
 
 export async function open(dial: Dial): Promise<Link> {
+  let peer: string | undefined;
   await withinLimit(dial, (signal) =>
     probe((line) =>
-      exchange(dial, line, signal).catch((error: unknown) => {
+      exchange(dial, line, signal, (reached) => (peer = reached)).catch((error: unknown) => {
         // A server that refuses the login without reading the rest resets the connection.
         if (/ECONNRESET|EPIPE/.test(messageOf(error))) return "";
         throw error;
@@ -60,6 +67,7 @@ export async function open(dial: Dial): Promise<Link> {
   const closing = new AbortController();
   const link: Link = {
     protocol: "qcon",
+    peer,
     objection: (statement, rows) => textObjection(statement, rows, "the qcon protocol"),
     async run(statement) {
       try {

@@ -3,7 +3,7 @@ import { messageOf } from "../../text/phrases.ts";
 import { ConnectError, loginRefused, loginText, type Dial } from "../link.ts";
 import type { Value } from "../value.ts";
 import { encode, frame, Kind, MessageReader, type Message } from "./message.ts";
-import { openSocket, withinLimit } from "./socket.ts";
+import { openSocket, peerOf, withinLimit } from "./socket.ts";
 
 /** Compression, timestamps, timespans and GUIDs. */
 const CAPABILITY = 3;
@@ -16,12 +16,14 @@ export class Connection {
   private pending?: { resolve(message: Message): void; reject(error: Error): void };
   private closed?: string;
   private readonly reader: MessageReader;
+  readonly peer: string;
 
   constructor(
     private readonly socket: Socket,
-    limit: number,
+    dial: Dial,
   ) {
-    this.reader = new MessageReader(limit);
+    this.peer = peerOf(socket, dial.address);
+    this.reader = new MessageReader(dial.maxReplyBytes);
     socket.on("data", (chunk: Buffer) => this.receive(chunk));
     socket.on("close", () => this.lose("the server closed the connection"));
   }
@@ -43,7 +45,7 @@ export class Connection {
             socket.destroy();
             return;
           }
-          const connection = new Connection(socket, dial.maxReplyBytes);
+          const connection = new Connection(socket, dial);
           connection.receive(answer.subarray(1));
           resolve(connection);
         });

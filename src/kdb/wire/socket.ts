@@ -2,7 +2,7 @@ import { once } from "node:events";
 import net from "node:net";
 import { join } from "node:path";
 import { codeOf, duration, messageOf } from "../../text/phrases.ts";
-import type { Address } from "../address.ts";
+import { endpoint, type Address } from "../address.ts";
 import { ConnectError, type Dial } from "../link.ts";
 import { tlsOptions } from "./tls.ts";
 
@@ -84,3 +84,7 @@ export async function openSocket(address: Address, signal: AbortSignal): Promise
     throw explain(error, address);
   }
 }
+
+/** As `Link.peer`. A Unix socket leads to the process at that port of this machine. */
+export const peerOf = ({ remoteAddress = "localhost" }: net.Socket, { port }: Address): string =>
+  endpoint({ host: remoteAddress, port });
