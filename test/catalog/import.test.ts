@@ -37,6 +37,17 @@ test("qStudio", () => {
   });
 });
 
+test("a login before qStudio's @ is not taken for a name", () => {
+  expect(imported("bo:se/cret@h:1\nh:2@h:2\nprod: hdb@h:3")).toEqual({
+    fields: [
+      { address: "h:2", service: "h:2" },
+      { address: "h:3", service: "prod: hdb" },
+    ],
+    passwords: [],
+    skipped: [expect.stringMatching(/^f:1: (?!.*cret).*may be a login/)],
+  });
+});
+
 test("kx-vscode", () => {
   expect(imported(LISTS.kx)).toMatchObject({
     fields: [{ address: "tcps://h:1", service: "hdb", user: "al" }],

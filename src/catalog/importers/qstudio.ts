@@ -4,6 +4,8 @@ import type { Importer } from "./importer.ts";
 // The name ends at the first @, unless a port comes first: a password may hold an @ too.
 const LINE = /^(?:((?:(?!:\d+:)[^@\t])*)@)?([^\t]*)(?:\t(.*))?$/s;
 const HAS_PORT = /:\d+(:|\s*$)/;
+/** A name is often `host:port`, but `user:password` must not become one. */
+const LOGIN = /^[^\s:/]+:(?!\d{1,5}$)\S/;
 
 export const qStudio: Importer = {
   format: "qStudio",
@@ -22,6 +24,10 @@ export const qStudio: Importer = {
       entry() {
         if (!HAS_PORT.test(address) || text.length > 4096)
           throw new Error("it is not [folder/name@]host:port");
+        if (LOGIN.test(path))
+          throw new Error(
+            "what stands before its @ may be a login; that goes last, as host:port:user:password",
+          );
         const slash = path.lastIndexOf("/");
         return {
           address,
