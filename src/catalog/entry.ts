@@ -99,11 +99,15 @@ function addressOf(fields: Record<string, FieldValue>, defaultPort: number): Add
   return parsed;
 }
 
+const isScalarList = (value: unknown): value is FieldValue[] =>
+  Array.isArray(value) && value.every((each) => typeof each !== "object");
+
 /** `members` has normal keys, and its sections have been through `readSection`. */
 export function toInstance(members: Map<string, unknown>, defaultPort: number): Instance {
   const given: Record<string, FieldValue> = {};
   let password: string | undefined;
-  for (const [key, value] of members) {
+  for (const [key, written] of members) {
+    const value = key === "tags" && isScalarList(written) ? written.join(",") : written;
     if (isSection(key) || value === null || value === undefined || key === "__proto__") continue;
     if (typeof value === "object") {
       if (KNOWN.test(key) && Object.keys(value).length > 0)

@@ -77,6 +77,11 @@ test("reads JSON Lines, and null or [] for an empty section", async () => {
   ]);
 });
 
+test("a list of tags is a field, and other lists are passed over", async () => {
+  const { entries } = await read(changed({ Tags: ["eq", 7], logins: ["al:secret"] }));
+  expect(entries).toEqual([{ ...ENTRY, tags: "eq,7" }]);
+});
+
 test("uses the password in an address and never shows it", async () => {
   const { entries, instances, problems } = await read(
     '[{"address":"h:1:al:secret"},{"address":"h:x:al:secret"}]',

@@ -53,7 +53,6 @@ function toRows(
 const lower = (key: string) => key.trim().toLowerCase();
 const entriesOf = (text: string) =>
   /^\s*(\{|\[\s*([{\]"/]|$)|\/[/*])/.test(text) ? [...rawEntries(text)] : undefined;
-const joined = (tags: unknown) => (Array.isArray(tags) ? tags.join(",") : tags);
 
 export const kxVscode: Importer = {
   format: "kx-vscode",
@@ -85,10 +84,10 @@ export const vscodeQ: Importer = {
     const ownKeys = /^(socketNoDelay|socketTimeout|useCustomizedAuth|uniqLabel)$/i;
     return (
       entries &&
-      toRows(text, entries, keyOf, ({ host, port, label, tags, ...rest }) => ({
+      toRows(text, entries, keyOf, ({ host, port, label, ...rest }) => ({
         ...(rest.address === undefined ? { address: joinAddress(host, port) } : { host, port }),
         service: label,
-        tags: joined(tags),
+
         ...Object.fromEntries(Object.entries(rest).filter(([key]) => !ownKeys.test(key))),
       }))
     );
