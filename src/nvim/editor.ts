@@ -1,12 +1,13 @@
 // The channel to Neovim. Lua only notifies, and we call back into the shim's modules.
 import { attach, type NeovimClient } from "neovim";
 import pLimit from "p-limit";
-import { messageOf } from "../text/phrases.ts";
+import { codeOf, messageOf } from "../text/phrases.ts";
 import { visible, visibleLine } from "../text/visible.ts";
 import { Cancelled, type Prompts } from "../user/prompts.ts";
 
 const CALL =
   'local module, name, args = ... return require("qconnect." .. module)[name](unpack(vim.json.decode(args, { luanil = { object = true } })))';
+const REBUILT = "the plugin has been updated since it started: restart Neovim";
 const Level = { info: 2, warn: 3, error: 4 } as const;
 
 /** Lua's JSON reader refuses half of a surrogate pair, which cutting a text can leave. */
@@ -46,7 +47,9 @@ export class Editor {
       try {
         const value = await methods[name]!(params);
         if (id) this.tell("host", "reply", id, { value });
-      } catch (error) {
+      } catch (cause) {
+        // A build names its chunks anew, so those that were not loaded yet are gone.
+        const error = codeOf(cause) === "ERR_MODULE_NOT_FOUND" ? new Error(REBUILT) : cause;
         if (id) this.tell("host", "reply", id, { error: visible(messageOf(error)) });
         else this.report(error);
       }

@@ -1,4 +1,4 @@
-import { cpSync } from "node:fs";
+import { cpSync, rmSync } from "node:fs";
 import { beforeEach, expect, test } from "vitest";
 import { newHome, ROOT } from "../support/fixtures.ts";
 import { editor } from "../support/terminal.ts";
@@ -44,6 +44,18 @@ test(":checkhealth covers the installation, options, each catalog file and pass"
   await report.toMatch(
     /OK Telescope[^]*OK .*Node v[^]*ERROR unknown option histroy[^]*OK .*fleet.json: 1 instance[^]*ERROR .*broken.json:1[^]*OK gpg[^]*OK pass store/,
   );
+});
+
+test("a plugin that is built anew while it runs asks for a restart", async () => {
+  const root = home.folder("copy");
+  for (const part of ["bin", "dist", "lua", "plugin", "package.json"])
+    cpSync(`${ROOT}/${part}`, `${root}/${part}`, { recursive: true });
+  const nvim = await editor(home, { root });
+  nvim.press(":QResult<Enter>");
+  await nvim.see("no result yet");
+  rmSync(`${root}/dist`, { recursive: true });
+  nvim.press(":QCatalog status<Enter>");
+  await nvim.see("has been updated since it started: restart Neovim");
 });
 
 test.for([
