@@ -57,6 +57,20 @@ function M.scratch(name)
   vim.bo[buffer].undolevels = -1
   vim.bo[buffer].modifiable = false
   vim.keymap.set("n", "q", "<Cmd>bwipeout<CR>", { buffer = buffer, nowait = true, desc = "Close" })
+  -- There is no file for :edit to read, so it gets back what it has just unloaded.
+  local kept
+  vim.api.nvim_create_autocmd("BufUnload", {
+    buffer = buffer,
+    callback = function()
+      kept = vim.api.nvim_buf_get_lines(buffer, 0, -1, false)
+    end,
+  })
+  vim.api.nvim_create_autocmd("BufReadCmd", {
+    buffer = buffer,
+    callback = function()
+      M.set_lines(buffer, 0, -1, kept)
+    end,
+  })
   return buffer, true
 end
 

@@ -44,7 +44,7 @@ test("with plain it shows the value held; the header stays in view, and keys sor
   );
   nvim.press("S");
   await nvim.expect("vim.fn.getline('$')").toMatch(/ 0$/);
-  nvim.press("3G$yc");
+  nvim.press(":edit<Enter>3G$yc");
   await nvim.expect("{ vim.fn.getreg('\"'), vim.bo.modifiable }").toEqual(["239980", false]);
   expect(received).toEqual(["t"]);
 });
