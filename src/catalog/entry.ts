@@ -1,6 +1,7 @@
 // One catalog entry, as people write it, to an instance.
 import * as z from "zod/mini";
-import { maskPasswords, parseAddress, type Address } from "../kdb/address.ts";
+import { parseAddress, type Address } from "../kdb/address.ts";
+import { maskPasswords } from "../kdb/mask.ts";
 import { PROTOCOLS } from "../kdb/link.ts";
 import type { FieldValue } from "../search/vocabulary.ts";
 import { NO_SCHEMA, type Instance, type Schema } from "./instance.ts";

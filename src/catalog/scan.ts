@@ -1,5 +1,5 @@
 // Asks a live process for its names. Only names, column names and function text come back.
-import { maskPasswords } from "../kdb/address.ts";
+import { maskPasswords } from "../kdb/mask.ts";
 import type { Link } from "../kdb/link.ts";
 import { splitScript } from "../kdb/script.ts";
 import { items, textOf } from "../kdb/value.ts";

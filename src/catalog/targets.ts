@@ -1,5 +1,6 @@
 // What typed words name, outside a picker. They never match loosely: a typo must not run code elsewhere.
-import { looksLikeAddress, maskPasswords, parseAddress } from "../kdb/address.ts";
+import { looksLikeAddress, parseAddress } from "../kdb/address.ts";
+import { maskAfterPort, maskPasswords } from "../kdb/mask.ts";
 import type { Index } from "../search/index.ts";
 import { hasFilter, parseQuery } from "../search/query.ts";
 import { counted } from "../text/phrases.ts";
@@ -75,7 +76,7 @@ export function findTargets(
 
 /** Quotes typed words, less anything that could be the password of a mistyped address. */
 export const quoteWords = (args: string[]): string =>
-  `"${maskPasswords(args.map((each) => each.replace(/^(.*?[^:`]:[^:]*):.+/s, "$1:…")).join(" "))}"`;
+  `"${maskPasswords(args.map(maskAfterPort).join(" "))}"`;
 
 export function targets(args: string[], index: Index<Instance>, defaultPort: number): Instance[] {
   const found = findTargets(args, index, defaultPort);

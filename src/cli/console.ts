@@ -3,13 +3,14 @@ import { once } from "node:events";
 import { createInterface } from "node:readline";
 import { onlyTarget } from "../catalog/targets.ts";
 import { ConnectError } from "../kdb/link.ts";
-import { Console, LineReader } from "../sessions/console.ts";
+import { Console } from "../sessions/console.ts";
+import { LineReader } from "../sessions/line-reader.ts";
 import { Session } from "../sessions/session.ts";
 import { scanInBackground } from "../sessions/survey.ts";
 import type { Workspace } from "../sessions/workspace.ts";
 import { visible } from "../text/visible.ts";
 import { printLines } from "./frontend.ts";
-import { resolve, type LoginFlags } from "./send.ts";
+import { resolve, type LoginFlags } from "./resolve.ts";
 import { say, takeKeys } from "./tty.ts";
 
 const QCON_FAILURE = 255;

@@ -1,8 +1,8 @@
 import { Command, Option } from "commander";
 import { version } from "../../package.json";
 import { catalogText } from "../catalog/instance.ts";
-import { joinPairs, repeatable } from "../commands/creds-export.ts";
-import { defineCreds, wholeNumber } from "../commands/creds.ts";
+import { defineCreds } from "../commands/creds.ts";
+import { joinPairs, repeatable, wholeNumber } from "../commands/flags.ts";
 import {
   checkStatus,
   scanFleet,
@@ -11,7 +11,7 @@ import {
   statusSummary,
 } from "../commands/fleet.ts";
 import type { Frontend } from "../commands/frontend.ts";
-import { maskPasswords } from "../kdb/address.ts";
+import { maskPasswords } from "../kdb/mask.ts";
 import { PROTOCOLS } from "../kdb/link.ts";
 import { FORMATS } from "../results/export.ts";
 import { Workspace } from "../sessions/workspace.ts";
@@ -21,7 +21,8 @@ import { expandPath } from "../user/paths.ts";
 import { runConsole } from "./console.ts";
 import { printData, printLines, shellFrontend } from "./frontend.ts";
 import { list } from "./list.ts";
-import { send, type LoginFlags, type SendFlags } from "./send.ts";
+import type { LoginFlags } from "./resolve.ts";
+import { send, type SendFlags } from "./send.ts";
 import { say, ttyPrompts } from "./tty.ts";
 
 const args = process.argv.slice(2);

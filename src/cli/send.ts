@@ -1,9 +1,8 @@
 import { buffer } from "node:stream/consumers";
-import { type Instance } from "../catalog/instance.ts";
-import { onlyTarget, targets } from "../catalog/targets.ts";
-import { count, asTable } from "../kdb/value.ts";
-import type { Protocol } from "../kdb/link.ts";
+import type { Instance } from "../catalog/instance.ts";
+import { onlyTarget } from "../catalog/targets.ts";
 import { asK, endNotice, splitScript, type Statement } from "../kdb/script.ts";
+import { asTable, count } from "../kdb/value.ts";
 import { exportValue, type Format } from "../results/export.ts";
 import { confirmList, FanOut, groupedAnswers } from "../sessions/fan-out.ts";
 import type { Result } from "../sessions/result.ts";
@@ -14,15 +13,11 @@ import { counted } from "../text/phrases.ts";
 import { visible } from "../text/visible.ts";
 import { readText } from "../user/files.ts";
 import { printData, printLines } from "./frontend.ts";
+import { resolve, type LoginFlags } from "./resolve.ts";
 import { say } from "./tty.ts";
 
 /** How long a fan-out's answers are held back for grouping while others are still out. */
 const GROUPING_MS = 1500;
-
-export interface LoginFlags {
-  protocol?: Protocol;
-  user?: string;
-}
 
 export interface SendFlags extends LoginFlags {
   eval?: string[];
@@ -31,24 +26,6 @@ export interface SendFlags extends LoginFlags {
   format?: Format;
   raw?: boolean;
   timeout?: number;
-}
-
-/** The instances that the arguments name, with the flags applied. */
-export async function resolve(
-  { catalog, options }: Workspace,
-  args: string[],
-  { protocol, user }: LoginFlags,
-) {
-  await catalog.load();
-  return targets(args, catalog.index, options.default_port).map((instance): Instance => {
-    const { address } = instance;
-    const isAnother = user !== undefined && user !== address.user;
-    return {
-      ...instance,
-      protocol: protocol ?? instance.protocol,
-      address: isAnother ? { ...address, user, password: undefined } : address,
-    };
-  });
 }
 
 async function readStatements({

@@ -6,18 +6,8 @@ import { counted } from "../text/phrases.ts";
 import { exists, writeWhole } from "../user/files.ts";
 import { expandPath } from "../user/paths.ts";
 import { Subjects, type Scope } from "./creds-subject.ts";
+import { repeatable } from "./flags.ts";
 import type { Frontend } from "./frontend.ts";
-
-export const repeatable = (value: string, earlier: string[] = []): string[] => [...earlier, value];
-
-/** commander gives an option one value, so the name and the pattern are joined beforehand. */
-export function joinPairs(args: string[]): string[] {
-  const at = args.findIndex((arg) => arg === "--get-field" || arg === "--get-line");
-  if (at < 0) return args;
-  const [flag, name, source, ...rest] = args.slice(at);
-  if (source === undefined) throw new Error(`${flag} takes a name and a pattern`);
-  return [...args.slice(0, at), `${flag}=${name}\0${source}`, ...joinPairs(rest)];
-}
 
 const extractors = (pairs: string[] = []) =>
   pairs.map((pair) => {

@@ -1,11 +1,12 @@
 // `:QCreds` and `qconnect creds`.
-import { InvalidArgumentError, type Command } from "commander";
+import type { Command } from "commander";
 import * as changes from "../credentials/changes.ts";
 import { pattern } from "../credentials/names.ts";
 import { parseSecret, type Entry } from "../credentials/store.ts";
 import type { Workspace } from "../sessions/workspace.ts";
-import { exportCreds, repeatable, withExportFlags, type ExportFlags } from "./creds-export.ts";
+import { exportCreds, withExportFlags, type ExportFlags } from "./creds-export.ts";
 import { Subjects, type Scope } from "./creds-subject.ts";
+import { repeatable, wholeNumber } from "./flags.ts";
 import type { Frontend, Subject } from "./frontend.ts";
 
 interface Flags extends Scope {
@@ -13,12 +14,6 @@ interface Flags extends Scope {
   quiet?: boolean;
   length?: number;
   symbols?: boolean;
-}
-
-export function wholeNumber(text: string): number {
-  if (!/^[1-9]\d{0,14}$/.test(text))
-    throw new InvalidArgumentError("It must be a whole number above 0.");
-  return Number(text);
 }
 
 /** Does one of show, copy, edit, update and remove. */

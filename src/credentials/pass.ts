@@ -36,11 +36,6 @@ export class PassStore implements Store {
     );
   }
 
-  /** What `pass` needs in order to work on this store. */
-  get environment(): Record<string, string> {
-    return { PASSWORD_STORE_DIR: this.place };
-  }
-
   private async pass(
     args: string[],
     { input, passphrase }: { input?: Buffer; passphrase?: string } = {},
@@ -51,7 +46,7 @@ export class PassStore implements Store {
     else if (this.pinentry === "prompt") gpg.push("--pinentry-mode=error");
     const result = await runProgram(["pass", ...args], {
       env: {
-        ...this.environment,
+        PASSWORD_STORE_DIR: this.place,
         PASSWORD_STORE_GPG_OPTS: gpg.join(" "),
         // git signs commits without our options, and must not find the editor's terminal.
         ...(this.pinentry === "prompt" ? { GPG_TTY: "" } : {}),

@@ -1,7 +1,8 @@
 // :QConnect and :QSession.
 import type { Instance } from "../catalog/instance.ts";
 import { addressed, isAddress, onlyTarget, targets } from "../catalog/targets.ts";
-import { MASK, parseAddress } from "../kdb/address.ts";
+import { parseAddress } from "../kdb/address.ts";
+import { maskAfterPort } from "../kdb/mask.ts";
 import { messageOf } from "../text/phrases.ts";
 import { Cancelled } from "../user/prompts.ts";
 import type { Host } from "./host.ts";
@@ -32,7 +33,7 @@ export async function resolveTarget(host: Host, target: string): Promise<Instanc
 
 /** Takes a typed address's password out of the command-line history. */
 export function forgetPassword({ editor }: Host, typed: string): void {
-  let masked = `${typed.replace(/^(.*?[^:`]:[^:]*):.+/s, `$1:${MASK}`)}`;
+  let masked = maskAfterPort(typed);
   try {
     const { shown, password } = parseAddress(typed);
     masked = password === undefined ? typed : shown;

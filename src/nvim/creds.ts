@@ -2,9 +2,9 @@
 import { Command, CommanderError } from "commander";
 import type { Instance } from "../catalog/instance.ts";
 import { isAddress } from "../catalog/targets.ts";
-import { joinPairs } from "../commands/creds-export.ts";
 import { defineCreds, runCreds } from "../commands/creds.ts";
-import { maskPasswords } from "../kdb/address.ts";
+import { joinPairs } from "../commands/flags.ts";
+import { maskPasswords } from "../kdb/mask.ts";
 import { forgetPassword } from "./connect.ts";
 import { editorFrontend, subjectOf } from "./frontend.ts";
 import type { Host } from "./host.ts";

@@ -1,19 +1,16 @@
 // gs, gS, :QSend, and Lua's send().
-import { label, type Instance } from "../catalog/instance.ts";
-import { maskPasswords } from "../kdb/address.ts";
+import { maskPasswords } from "../kdb/mask.ts";
 import type { Statement } from "../kdb/script.ts";
-import { confirmList, FanOut, groupedAnswers } from "../sessions/fan-out.ts";
-import { askUser } from "../sessions/login.ts";
 import { excerpt, type Result } from "../sessions/result.ts";
-import { counted, messageOf } from "../text/phrases.ts";
+import { messageOf } from "../text/phrases.ts";
 import { visible, visibleLine } from "../text/visible.ts";
 import { Cancelled } from "../user/prompts.ts";
 import { pickToConnect, resolveTarget } from "./connect.ts";
+import { FanOutView } from "./fan-out-view.ts";
 import type { Host } from "./host.ts";
 import { nextStatement, statementsOf, type Selection } from "./selection.ts";
 import { resultData, type View } from "./views.ts";
 
-const REDRAW_MS = 50;
 /** In place of a session's id, for a send whose session is still logging in. */
 const CONNECTING = 0;
 
@@ -28,45 +25,11 @@ export interface Request extends Selection {
 }
 
 export class Sender {
-  private readonly fanOuts = new Set<FanOut>();
+  private readonly fanOuts: FanOutView;
+  private readonly resolving = new Map<string, Promise<View>>();
 
-  constructor(private readonly host: Host) {}
-
-  private async fanOut(chosen: Instance[], statements: Statement[], ask: boolean): Promise<void> {
-    const { workspace, prompts, views, editor } = this.host;
-    const instances = await confirmList(workspace, chosen, statements);
-    const all = counted(instances.length, "instance");
-    const user = ask ? await askUser(`User for ${all}`, prompts) : undefined;
-    const typed = ask
-      ? { user, password: await prompts.secret(`Password for ${user} at ${all}`) }
-      : undefined;
-    const fanOut = new FanOut(
-      workspace,
-      instances,
-      statements,
-      (each) => typed ?? views.credentials(each),
-    );
-    let timer: NodeJS.Timeout | undefined;
-    const draw = (open = false) => {
-      clearTimeout(timer);
-      timer = undefined;
-      const waiting = fanOut.waiting.map((each) => visibleLine(label(each))).join(", ");
-      const lines = [
-        visibleLine(`${excerpt(statements[0]!.text)}: ${fanOut.answers.length} of ${all} done`),
-        "",
-        ...groupedAnswers(fanOut.answers),
-        ...(waiting ? [`== Waiting (Ctrl-C gives up): ${waiting}`] : []),
-      ];
-      // A later fan-out has the buffer.
-      if ([...this.fanOuts].at(-1) === fanOut)
-        editor.tell("report", "show", "fan-out", lines, open);
-    };
-    this.fanOuts.add(fanOut);
-    fanOut.on("answer", () => (timer ??= setTimeout(draw, REDRAW_MS)));
-    draw(true);
-    await fanOut.done;
-    draw();
-    this.fanOuts.delete(fanOut);
+  constructor(private readonly host: Host) {
+    this.fanOuts = new FanOutView(host);
   }
 
   /** Shows the session and runs the statements in it. */
@@ -76,7 +39,7 @@ export class Sender {
     { buffer, full }: Request = {},
   ): Promise<Result[]> {
     const { editor, workspace, resultView } = this.host;
-    editor.tell("send", "started", view.id, buffer ?? false, !full);
+    editor.tell("running", "started", view.id, buffer ?? false, !full);
     let failure: Result | undefined;
     try {
       const results = await view.session.send(statements, {
@@ -96,7 +59,7 @@ export class Sender {
         line: failure.statement.line,
         message: visible(failure.text.slice(0, 2000).trimEnd()),
       };
-      if (buffer) editor.tell("send", "finished", view.id, buffer, diagnostic ?? false);
+      if (buffer) editor.tell("running", "finished", view.id, buffer, diagnostic ?? false);
     }
   }
 
@@ -118,7 +81,9 @@ export class Sender {
       const { action, values } = await pickToConnect(host, id);
       const ask = request.ask === true || action === "connect_as";
       if (values.length === 1) return sessions.connect(values[0], ask);
-      this.fanOut(values, statements, ask).catch((error: unknown) => host.editor.report(error));
+      this.fanOuts
+        .run(values, statements, ask)
+        .catch((error: unknown) => host.editor.report(error));
       throw new Cancelled();
     };
     const chosen = (id: number) =>
@@ -135,9 +100,9 @@ export class Sender {
       );
     const target = picker === undefined ? this.activeSession() : sessions.activate(chosen(picker));
     const waitingIn = sessions.isChoosing && request.buffer;
-    if (waitingIn) host.editor.tell("send", "started", CONNECTING, waitingIn, false);
+    if (waitingIn) host.editor.tell("running", "started", CONNECTING, waitingIn, false);
     const view = await target.finally(
-      () => waitingIn && host.editor.tell("send", "finished", CONNECTING, waitingIn, false),
+      () => waitingIn && host.editor.tell("running", "finished", CONNECTING, waitingIn, false),
     );
     await this.deliver(view, statements, request);
   }
@@ -172,11 +137,9 @@ export class Sender {
     give_up: ({ ids = [] }: { ids?: number[] }) => {
       if (ids.includes(CONNECTING)) this.host.views.stopConnecting();
       for (const id of new Set(ids)) this.host.views.get(id)?.session.interrupt();
-      if (ids.length === 0) for (const fanOut of this.fanOuts) fanOut.giveUp();
+      if (ids.length === 0) this.fanOuts.giveUp();
     },
   };
-
-  private readonly resolving = new Map<string, Promise<View>>();
 
   /** Sends that name one target share its look-up, and so reach it in the order they were made. */
   private inOrder(target: string): Promise<View> {

@@ -1,12 +1,13 @@
 import type { Writable } from "node:stream";
 import { identity } from "../catalog/instance.ts";
-import { maskPasswords } from "../kdb/address.ts";
+import { maskPasswords } from "../kdb/mask.ts";
 import { splitScript, type Statement } from "../kdb/script.ts";
 import { counted, messageOf } from "../text/phrases.ts";
 import { visible, visibleLine } from "../text/visible.ts";
 import { Cancelled } from "../user/prompts.ts";
 import { completions, lastName } from "./completion.ts";
 import { LineEditor } from "./line-editor.ts";
+import { LineReader } from "./line-reader.ts";
 import type { Result } from "./result.ts";
 import type { Session } from "./session.ts";
 import type { Workspace } from "./workspace.ts";
@@ -23,25 +24,6 @@ function paragraph(text: string, colour?: number): string {
     text.length > SHOWN_CHARACTERS ? `\n.. ${counted(text.length, "character")} in all` : "";
   const body = visible(text.slice(0, SHOWN_CHARACTERS) + cut).replace(/\n$/, "");
   return colour ? `\x1b[${colour}m${body}\x1b[0m\n` : `${body}\n`;
-}
-
-/** Reads lines typed at a console, following `\d` from one to the next. */
-export class LineReader {
-  namespace?: string;
-
-  constructor(private readonly session: Session) {}
-
-  read(text: string): { statements: Statement[]; quits: boolean; notice?: string } {
-    const { statements, switches, namespace, end } = splitScript(text, {
-      namespace: this.namespace,
-    });
-    const quits = end?.mark === "\\\\";
-    const { link } = this.session;
-    const objection = namespace && switches[0] && link?.objection({ ...switches[0], namespace });
-    if (objection) return { statements: [], quits, notice: `Nothing was sent: ${objection}` };
-    this.namespace = namespace === "." ? undefined : namespace;
-    return { statements, quits, notice: end && !quits ? "A lone \\ is never sent." : undefined };
-  }
 }
 
 /** qcon's console over a session, on a tty or in a terminal buffer. */

@@ -4,7 +4,7 @@ import { readFile, rename } from "node:fs/promises";
 import { join } from "node:path";
 import * as z from "zod/mini";
 import type { Instance } from "../catalog/instance.ts";
-import { maskPasswords } from "../kdb/address.ts";
+import { maskPasswords } from "../kdb/mask.ts";
 import { PROTOCOLS } from "../kdb/link.ts";
 import { fileProblem } from "../user/files.ts";
 import type { Options } from "../user/options.ts";

@@ -1,4 +1,4 @@
-import { maskPasswords } from "../kdb/address.ts";
+import { maskPasswords } from "../kdb/mask.ts";
 import { ConnectError, type Link, type Reply } from "../kdb/link.ts";
 import type { Statement } from "../kdb/script.ts";
 import { counted, messageOf } from "../text/phrases.ts";

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { looksLikeAddress, maskPasswords, parseAddress } from "../../src/kdb/address.ts";
+import { looksLikeAddress, parseAddress } from "../../src/kdb/address.ts";
+import { maskPasswords } from "../../src/kdb/mask.ts";
 import "../support/fixtures.ts";
 
 test.for([
