@@ -40,7 +40,10 @@ async function readStatements({
       : file === undefined
         ? texts[0]!
         : await readText(file);
-  const script = splitScript(source);
+  // A file with no line feed at all ends its lines with CR.
+  const script = splitScript(
+    file && !source.includes("\n") ? source.replaceAll("\r", "\n") : source,
+  );
   if (script.end && (script.end.mark !== "\\" || script.statements.length === 0))
     say(endNotice(script.end));
   if (script.statements.length === 0) throw new Error("there is no statement to send");

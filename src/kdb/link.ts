@@ -74,7 +74,10 @@ export const loginText = ({ user = "", password }: Credentials): string =>
   password === undefined ? user : `${user}:${password}`;
 
 /** The objection of links that send a statement as it stands. */
-export function namespaceObjection({ namespace }: Statement, how: string): string | undefined {
-  if (namespace === undefined || namespace === ".") return undefined;
+export function namespaceObjection(statement: Statement, how: string): string | undefined {
+  const namespace = [statement.namespace, statement.switchesTo].find(
+    (each) => each && each !== ".",
+  );
+  if (namespace === undefined) return undefined;
   return `it belongs in ${namespace}, and ${how} cannot switch namespace and switch back`;
 }

@@ -10,6 +10,8 @@ export interface Statement {
   lastLine: number;
   /** The namespace of the last `\d` above it; undefined if there is none. */
   namespace?: string;
+  /** The namespace that the statement itself switches to, besides doing other things. */
+  switchesTo?: string;
   /** It would end the server's process. */
   exits: boolean;
   /** Its last expression is an assignment, for which q's console prints nothing. */
@@ -27,7 +29,7 @@ export interface Script {
 }
 
 const SYSTEM_D = String.raw`system\s*(?:"d +(\.[\w.]*)"|\[\s*"d +(\.[\w.]*)"\s*\])`;
-const SWITCH = new RegExp(String.raw`^(?:\\d\s+(\.[\w.]*)(?:\s+\/.*)?|${SYSTEM_D}\s*;?)$`);
+const SWITCH = new RegExp(String.raw`^(?:\\d\s+(\.[\w.]*)(?:\s+\/.*)?|${SYSTEM_D}\s*;?)$`, "s");
 /** A statement that does other things too, and so is sent. The switch at its end comes later. */
 const ENDS_IN_SWITCH = new RegExp(String.raw`;\s*${SYSTEM_D}\s*;?$`);
 const STARTS_WITH_SWITCH = new RegExp(String.raw`^${SYSTEM_D}\s*;`);
@@ -35,6 +37,8 @@ const QUIT = /^([qk]\)\s*)*\\(\\|\s*$|\s+\/)/;
 const EXIT = /(?<![\w.`])(\.q\.)?exit(?![\w.])/;
 const QUIT_IN_STRING = /(system\s*\[?\s*"\\\\"|value\s*\[?\s*"(\\\\\\\\|exit\b))/;
 const ASSIGNMENT = /^\s*[a-zA-Z.][\w.]*\s*[-+*%,&|^#_:]?:/;
+
+const withoutCr = (line: string) => line.replace(/(?<!\r)\r+$/, "");
 
 /** A statement's lines as they come, with what is needed to tell comments from strings. */
 class Builder {
@@ -116,7 +120,7 @@ class Builder {
 
 export function splitScript(
   source: string,
-  start: { line?: number; namespace?: string } = {},
+  start: { line?: number; namespace?: string; pastEnd?: boolean } = {},
 ): Script {
   const script: Script = { statements: [], switches: [], namespace: start.namespace };
   let open: Builder | undefined;
@@ -130,12 +134,16 @@ export function splitScript(
     const switched = onlySwitches ?? ENDS_IN_SWITCH.exec(folded) ?? STARTS_WITH_SWITCH.exec(folded);
     if (switched) {
       statement.namespace ??= "."; // so that the server's is put back
-      script.namespace = switched.slice(1).find(Boolean);
+      script.namespace = statement.switchesTo = switched.slice(1).find(Boolean);
     }
     (onlySwitches ? script.switches : script.statements).push(statement);
   };
 
-  const lines = source.replace(/^\ufeff/, "").split(/\r*\n|\r/);
+  // To q and to Neovim, a CR in mid-line ends neither the line nor its comment.
+  const lines = source
+    .replace(/^\ufeff/, "")
+    .split("\n")
+    .map(withoutCr);
   for (const [at, text] of lines.entries()) {
     const line = at + (start.line ?? 1);
     const trimmed = text.trim();
@@ -147,6 +155,8 @@ export function splitScript(
     } else if (open && indented && (trimmed !== "" || open.inString)) {
       open.add(text, line);
     } else if (QUIT.test(trimmed)) {
+      close();
+      if (start.pastEnd) continue;
       script.end = { line, mark: trimmed.includes("\\\\") ? "\\\\" : "\\" };
       break;
     } else if (trimmed !== "" && !trimmed.startsWith("/")) {
@@ -158,6 +168,10 @@ export function splitScript(
   close();
   return script;
 }
+
+/** The namespace for code selected below `context`, which may be past the script's end. */
+export const namespaceBelow = (context: string): string | undefined =>
+  splitScript(context, { pastEnd: true }).namespace;
 
 /** The statement as k, which is how q's loader reads a .k file. */
 export function asK(statement: Statement): Statement {

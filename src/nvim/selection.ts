@@ -1,5 +1,5 @@
 // Which statements a send from the editor means.
-import { asK, endNotice, splitScript, type Statement } from "../kdb/script.ts";
+import { asK, endNotice, namespaceBelow, splitScript, type Statement } from "../kdb/script.ts";
 import { latin1AsWindows1252 } from "../text/encoding.ts";
 
 export interface Selection {
@@ -28,7 +28,7 @@ function selected(
   { context = "", line = 1, text = "" }: Selection,
   warn: (message: string) => void,
 ) {
-  const script = splitScript(text, { line, namespace: splitScript(context).namespace });
+  const script = splitScript(text, { line, namespace: namespaceBelow(context) });
   const { statements, switches, end } = script;
   if (statements.length === 0) {
     if (end) throw new Error(endNotice(end));

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { splitScript } from "../../src/kdb/script.ts";
+import { namespaceBelow, splitScript } from "../../src/kdb/script.ts";
 import "../support/fixtures.ts";
 
 const texts = (source: string) => splitScript(source).statements.map((statement) => statement.text);
@@ -22,6 +22,7 @@ test.for([
   ],
   ["a system command", "\\l /data/db", ["\\l /data/db"]],
   ["CRLF and a byte-order mark", "\ufeffa:1\r\n  2\r\n/\r\nb\r\n\\\r\nc\r\n", ["a:1\n  2", "c"]],
+  ["a comment with a stray CR", "/ old\rn:99\nn / x\ry\r\r\n", ["n"]],
   ["a block comment that never ends", "a\n/\nb", ["a"]],
   [
     "an indented selection as one statement",
@@ -68,6 +69,14 @@ test.for([
   expect(statements.map(({ namespace }) => namespace)).toEqual(
     line.includes("y:1") ? [".", ".an"] : [".an"],
   );
+});
+
+test("a stray CR moves no line number", () => {
+  expect(splitScript("/ a\rb\nx\ny").statements.map(({ line }) => line)).toEqual([2, 3]);
+});
+
+test("a selection past the script's end still follows \\d", () => {
+  expect(namespaceBelow("\\d .a\n\\\n\\d .b\n\\\\\nx")).toBe(".b");
 });
 
 test("folds a statement to one line without its comments", () => {
@@ -144,7 +153,7 @@ test("property: damaged text never yields an empty statement or one that quits",
       }),
       (pieces) => {
         for (const { text, folded, line, lastLine } of splitScript(pieces.join("")).statements) {
-          expect(folded).not.toMatch(/^\s*(\\\\|\\?\s*$)|[\r\n]/);
+          expect(folded).not.toMatch(/^\s*(\\\\|\\?\s*$)|\n/);
           expect(text).not.toMatch(/^\s*$|(^|\n)\\\\/);
           expect(lastLine).toBeGreaterThanOrEqual(line);
         }
