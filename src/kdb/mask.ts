@@ -2,21 +2,24 @@
 
 const MASK = "****";
 
-// A handle up to the colon before its password. Without a handle's opening colon, the port must be
-// a number and the user must not, or a time would pass for one.
 const PART = String.raw`[^:\s"\x60;]{0,256}`;
+/** Two digits after a colon are a time's minutes or seconds: `09:30:00,time<16:00`. */
+const NOT_TIME = String.raw`(?!\d\d[a-z]?\b)`;
+/** A handle up to the colon before its password. Without its opening colon, the port is a number. */
 const UP_TO_PASSWORD = [
   String.raw`(?<=["\x60]):(?:unixs?:\/\/|(?:tcps:\/\/)?[\w.-]{0,256}:)\w{1,32}:${PART}:`,
-  String.raw`(?::|:\/\/)\d{1,5}:(?!\d+:)${PART}:`,
+  String.raw`(?<="):(?:tcps:\/\/)?[\w.-]{0,256}:\d{3,5}:[a-zA-Z][\w .-]{0,256}:`,
+  String.raw`(?::|:\/\/)\d{1,5}:${NOT_TIME}${PART}:`,
 ].join("|");
 const STRING = String.raw`"(?:[^"\\\n]|\\.){0,4096}"`;
 const STRING_OR_HANDLE = new RegExp(String.raw`${STRING}|(${UP_TO_PASSWORD})[^\s;)\]}"\x60]+`, "g");
 const IN_STRING = new RegExp(`(${UP_TO_PASSWORD})[^]*"$`);
 /** `…,":user:password"` and `":host:port:user:","password"`. */
 const JOINED = new RegExp(
-  String.raw`(,\s*":${PART}:)(?!\d*")[^"\n]{1,256}"|((?:${UP_TO_PASSWORD})"\s*,\s*")[^"\n]{1,256}"`,
+  String.raw`(,\s*":${NOT_TIME}${PART}:)(?!\d{0,5}")[^"\n]{1,256}"|((?:${UP_TO_PASSWORD})"\s*,\s*")[^"\n]{1,256}"`,
   "g",
 );
+const IN_URL = /(:\/\/[^\s:/@"]{1,256}:)[^\s/"]{1,256}@/g;
 
 /** Masks the password of each `` `:host:port:user:password `` in q code or a typed command. */
 export function maskPasswords(text: string): string {
@@ -26,7 +29,8 @@ export function maskPasswords(text: string): string {
     .replace(STRING_OR_HANDLE, (found, handle?: string) =>
       handle ? handle + MASK : found.replace(IN_STRING, inString),
     )
-    .replace(JOINED, `$1$2${MASK}"`);
+    .replace(JOINED, `$1$2${MASK}"`)
+    .replace(IN_URL, `$1${MASK}@`);
 }
 
 /** Masks whatever could be the password of an address that may be mistyped. */

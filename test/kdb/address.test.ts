@@ -96,6 +96,19 @@ test.for([
   ['`$":h:",string[p],":al:pw"', '`$":h:",string[p],":al:****"'],
   ['`$":h:1:al:","pw"', '`$":h:1:al:","****"'],
   ['`$"tcps",":h:5000"', '`$"tcps",":h:5000"'],
-  ["t:12:30:00;a:1;b:2", "t:12:30:00;a:1;b:2"],
-  ["hopen `:h:5000", "hopen `:h:5000"],
+  ['`$"::",string[p],":al:220022"', '`$"::",string[p],":al:****"'],
+  ['`$":h:5000:al smith:pw"', '`$":h:5000:al smith:****"'],
+  ['hsym`$"h:5000:1234:pw"', 'hsym`$"h:5000:1234:****"'],
+  ['`$":ws://al:p@w@h:80"', '`$":ws://al:****@h:80"'],
 ])("masks %s", ([code, masked]) => expect(maskPasswords(code)).toBe(masked));
+
+test.for([
+  "t:12:30:00;a:1;b:2",
+  "hopen `:h:5000",
+  "select from t where time>09:30:00,time<16:00:00",
+  "16:00:00-09:30:00+00:05",
+  "update a:09:30,b:10:00:00t,c:0D09:30:00.5,d:1 from t",
+  '"2024.01.01D09:30:00.000: started: ok"',
+  'string[h],":30:00.000"',
+  '.Q.hg "http://h:80/?to=al@example.com"',
+])("leaves %s as it is", (code) => expect(maskPasswords(code)).toBe(code));
