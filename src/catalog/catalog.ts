@@ -86,13 +86,20 @@ export class Catalog extends EventEmitter<{ change: [] }> {
     return this.cache.layOver(instance);
   }
 
-  /** Stores a scan. It shows in the index after the next `refresh`. */
-  async remember(instance: Instance, schema: Schema): Promise<void> {
+  /** The instance as the catalog now lists it, if it still does, with its latest scan. */
+  current(instance: Instance): Instance {
+    return this.scanned(this.asListed(instance) ?? instance);
+  }
+
+  private asListed(instance: Instance): Instance | undefined {
     const key = identity(instance);
     const { shown } = instance.address;
-    const listed =
-      Object.keys(instance.fields).length > 1 ||
-      this.listed.some((each) => each.address.shown === shown && identity(each) === key);
+    return this.listed.find((each) => each.address.shown === shown && identity(each) === key);
+  }
+
+  /** Stores a scan. It shows in the index after the next `refresh`. */
+  async remember(instance: Instance, schema: Schema): Promise<void> {
+    const listed = Object.keys(instance.fields).length > 1 || this.asListed(instance) !== undefined;
     await this.cache.save(instance, schema, listed, this.options.default_port);
     this.stale = true;
   }

@@ -65,7 +65,7 @@ editor.serve({
   complete({ line }: { line: string }) {
     const instance = views.sessions.active?.session.instance;
     const typed = lastName(line);
-    const found = instance ? completions(workspace.catalog.scanned(instance), typed) : [];
+    const found = instance ? completions(workspace.catalog.current(instance), typed) : [];
     return {
       typed,
       items: found.map(({ word, kind, of }) => ({ word, menu: of ? `${kind} of ${of}` : kind })),

@@ -51,7 +51,7 @@ export class Sender {
         void resultView.open(results.at(-1)!, view.name);
       return results;
     } catch (error) {
-      if (!failure)
+      if (!failure && view.session.state !== "closed")
         view.console?.say(error instanceof Cancelled ? "Nothing was sent." : messageOf(error));
       throw error;
     } finally {

@@ -133,7 +133,10 @@ export class Views {
     }
     const announce = (event: string, data = {}) =>
       editor.tell("sessions", "announce", event, { session: this.describe(view), ...data });
-    session.on("connect", () => announce("QConnectConnected"));
+    session.on("connect", (afterGivingUp) => {
+      announce("QConnectConnected");
+      if (!afterGivingUp) scanInBackground(workspace, session);
+    });
     session.on("disconnect", () => announce("QConnectDisconnected"));
     session.on("state", (state) => state === "closed" && this.remove(id));
     if (program) session.on("notice", (text) => editor.notify("warn", `${view.name}: ${text}`));

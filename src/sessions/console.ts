@@ -33,7 +33,7 @@ export class Console {
   private ticker?: NodeJS.Timeout;
 
   constructor(
-    workspace: Workspace,
+    private readonly workspace: Workspace,
     private readonly session: Session,
     output: Writable,
   ) {
@@ -44,7 +44,7 @@ export class Console {
       end: () => session.close(),
       complete(line) {
         const typed = lastName(line);
-        const found = completions(workspace.catalog.scanned(session.instance), typed);
+        const found = completions(workspace.catalog.current(session.instance), typed);
         return [found.map(({ word }) => word), typed];
       },
     });
@@ -55,15 +55,17 @@ export class Console {
     session.on("state", (state) => state === "closed" && this.editor.close());
     this.editor.setPrompt(this.prompt());
     if (session.link?.notice) this.say(session.link.notice);
-    void this.recall(workspace);
+    void this.recall();
   }
 
   type(keys: string): void {
     this.editor.type(keys);
   }
 
+  /** What becomes of statements that were out when the console closed must still be heard. */
   say(text: string): void {
-    this.editor.print(paragraph(text, YELLOW));
+    if (this.session.state === "closed") this.workspace.prompts.warn(text.trimEnd());
+    else this.editor.print(paragraph(text, YELLOW));
   }
 
   private prompt(namespace = this.reader.namespace): string {
@@ -75,10 +77,10 @@ export class Console {
   }
 
   /** A statement from another namespace, or with its password masked, would not mean the same. */
-  private async recall({ history }: Workspace): Promise<void> {
+  private async recall(): Promise<void> {
     const opened = new Date().toISOString();
     const key = identity(this.session.instance);
-    const lines = (await history.read())
+    const lines = (await this.workspace.history.read())
       .filter((past) => past.time < opened && !past.altered && (past.namespace ?? ".") === ".")
       .filter((past) => identity(past) === key)
       .slice(0, RECALLED)
@@ -125,6 +127,7 @@ export class Console {
   private finished({ text, outcome, ms }: Result): void {
     clearInterval(this.ticker);
     if (ms >= 900) this.editor.setPrompt(this.prompt());
+    if (this.session.state === "closed") return this.say(text);
     if (text !== "") this.editor.print(paragraph(text, outcome === "ok" ? undefined : RED));
     if (ms >= 1000 && outcome !== "unknown") this.say(`(${(ms / 1000).toFixed(1)} s)`);
   }

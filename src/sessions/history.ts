@@ -3,17 +3,18 @@ import { appendFileSync, mkdirSync, statSync } from "node:fs";
 import { readFile, rename } from "node:fs/promises";
 import { join } from "node:path";
 import * as z from "zod/mini";
-import type { Instance } from "../catalog/instance.ts";
+import { identity, type Instance } from "../catalog/instance.ts";
 import { maskPasswords } from "../kdb/mask.ts";
 import { PROTOCOLS } from "../kdb/link.ts";
+import type { Statement } from "../kdb/script.ts";
 import { fileProblem } from "../user/files.ts";
 import type { Options } from "../user/options.ts";
 import { stateFolder } from "../user/paths.ts";
-import type { Result } from "./result.ts";
 
 /** A full file becomes the older one, so the two hold at most twice this. */
 const FILE_BYTES = 2 * 2 ** 20;
 const STATEMENT_CHARACTERS = 64 * 1024;
+const UNFINISHED_MS = 30;
 
 const RECORD = z.object({
   version: z.literal(1),
@@ -30,6 +31,8 @@ const RECORD = z.object({
   outcome: z.enum(["ok", "error", "unknown"]),
 });
 export type Past = z.infer<typeof RECORD>;
+type Login = Pick<Past, "user" | "protocol">;
+type Ending = Pick<Past, "ms" | "outcome">;
 
 const paths = () =>
   ["history.1.jsonl", "history.jsonl"].map((name) => join(stateFolder(), name)) as [string, string];
@@ -51,10 +54,29 @@ export class History {
     private readonly warn: (message: string) => void,
   ) {}
 
+  /**
+   * Call as a statement is sent, and what this gives with its result. One that takes a while is
+   * recorded as unknown meanwhile, so that it is there if we end first.
+   */
+  begin(instance: Instance, login: Login, statement: Statement): (result: Ending) => void {
+    const startedAt = Date.now();
+    const record = ({ ms, outcome }: Ending) =>
+      this.record(instance, login, { statement, startedAt, ms, outcome });
+    const timer = setTimeout(record, UNFINISHED_MS, {
+      ms: UNFINISHED_MS,
+      outcome: "unknown",
+    } as const);
+    return (result) => {
+      clearTimeout(timer);
+      // The answer is shown first, since the history may be on a slow disk.
+      setImmediate(record, result);
+    };
+  }
+
   record(
     { fields }: Instance,
-    login: Pick<Past, "user" | "protocol">,
-    { statement, startedAt, ms, outcome }: Result,
+    login: Login,
+    { statement, startedAt, ms, outcome }: Ending & { statement: Statement; startedAt: number },
   ): void {
     if (!this.options.history) return;
     const isCut = statement.text.length > STATEMENT_CHARACTERS;
@@ -105,7 +127,13 @@ export class History {
     if (!this.options.history) return [];
     await this.rotating;
     const texts = await Promise.all(paths().map((path) => readFile(path, "utf8").catch(() => "")));
-    return texts.join("\n").split("\n").flatMap(parseLine).reverse();
+    const newer = new Set<string>();
+    const isSuperseded = (past: Past) => {
+      const key = `${past.time} ${identity(past)} ${past.text}`;
+      return newer.size === newer.add(key).size && past.outcome === "unknown";
+    };
+    const all = texts.join("\n").split("\n").flatMap(parseLine).reverse();
+    return all.filter((past) => !isSuperseded(past));
   }
 }
 

@@ -11,7 +11,7 @@ export interface Result extends Reply {
   statement: Statement;
   /** `unknown`: it was sent and no reply was read. */
   outcome: "ok" | "error" | "unknown";
-  startedAt: number;
+
   ms: number;
 }
 
@@ -55,9 +55,8 @@ export async function attempt(
   rows?: number,
   why?: () => string | undefined,
 ): Promise<Result> {
-  const startedAt = Date.now();
   const started = performance.now();
-  const timed = () => ({ statement, startedAt, ms: performance.now() - started });
+  const timed = () => ({ statement, ms: performance.now() - started });
   try {
     const reply = await link.run(statement, rows);
     if (reply.error === undefined) return { ...reply, ...timed(), outcome: "ok" };

@@ -21,8 +21,8 @@ export interface Sending {
 
 interface Events {
   state: [State];
-  /** A login succeeded, or the link that it gave has ended. */
-  connect: [];
+  /** A login succeeded: a new one, or the one that follows giving up on a statement. */
+  connect: [afterGivingUp: boolean];
   disconnect: [];
   start: [Statement, Sending];
   result: [Result];
@@ -61,7 +61,7 @@ export class Session extends EventEmitter<Events> {
     this.emit("state", state);
   }
 
-  private adopt({ link, credentials }: Login): void {
+  private adopt({ link, credentials }: Login, afterGivingUp = false): void {
     this.link = link;
     this.credentials = credentials;
     link.onLost = (reason) => {
@@ -72,7 +72,7 @@ export class Session extends EventEmitter<Events> {
     };
     link.onMessage = (text) => this.emit("message", text);
     this.enter("ready");
-    this.emit("connect");
+    this.emit("connect", afterGivingUp);
     if (link.notice) this.emit("notice", link.notice);
   }
 
@@ -107,7 +107,7 @@ export class Session extends EventEmitter<Events> {
       if (signal.aborted) done.link.close();
       signal.throwIfAborted();
       this.connecting = undefined;
-      this.adopt(done);
+      this.adopt(done, request.patient);
     } catch (error) {
       if (!signal.aborted) this.drop(messageOf(error));
       throw error;
@@ -155,11 +155,12 @@ export class Session extends EventEmitter<Events> {
     const { signal } = this.era;
     if (this.state === "busy" && Date.now() - this.busySince > SLOW_MS)
       this.emit("notice", `Queued: ${excerpt(statements[0]!.text)}`);
-    const done = this.queue.then(() => this.run(statements, sending, signal));
-    this.queue = done.then(
-      () => {},
-      () => {},
-    );
+    // Asked now: once its turn had come, the user might be typing something else.
+    const agreed =
+      sending.confirmed || confirmExit(statements, label(this.instance), this.workspace.prompts);
+    const before = this.queue;
+    const done = Promise.all([before, agreed]).then(() => this.run(statements, sending, signal));
+    this.queue = Promise.allSettled([before, done]).then(() => {});
     return done;
   }
 
@@ -179,10 +180,6 @@ export class Session extends EventEmitter<Events> {
     stillWanted();
     const link = this.link!;
     vet(link, statements, sending.rows);
-    if (!sending.confirmed)
-      await confirmExit(statements, label(this.instance), this.workspace.prompts);
-    stillWanted();
-
     const results: Result[] = [];
     this.enter("busy");
     this.busySince = Date.now();
@@ -191,14 +188,12 @@ export class Session extends EventEmitter<Events> {
         if (era.aborted || (results.at(-1)?.outcome ?? "ok") !== "ok") break;
         this.emit("start", statement, sending);
         const rows = statement === statements.at(-1) ? sending.rows : undefined;
+        const as = { user: this.credentials.user, protocol: link.protocol };
+        const finish = this.workspace.history.begin(this.instance, as, statement);
         const result = await attempt(link, statement, rows, whyEnded);
+        finish(result);
         results.push(result);
         this.emit("result", result);
-        // The answer is shown first, since the history may be on a slow disk.
-        const { user } = this.credentials;
-        setImmediate(() =>
-          this.workspace.history.record(this.instance, { user, protocol: link.protocol }, result),
-        );
       }
     } finally {
       if (!era.aborted) this.enter("ready");

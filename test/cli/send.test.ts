@@ -164,6 +164,22 @@ describe("console", () => {
     });
   });
 
+  test("on a tty, leaving says what became of the statements that were out", async () => {
+    const { address } = await server({ intercept: never });
+    const tty = new Terminal(home, [
+      process.execPath,
+      `${ROOT}/bin/qconnect.cjs`,
+      "console",
+      address,
+    ]);
+    await tty.answer(`${address}>`, "1<Enter>2<Enter>");
+    await tty.answer("Ctrl-C gives up", "<C-d>");
+    await tty.ended();
+    expect(tty.tmux("capture-pane", "-p", "-S", "-")).toMatch(
+      /outcome is unknown[^]*1 statement not sent/,
+    );
+  });
+
   test("on a tty: login, editing, completion, paste, Ctrl-C, history and \\\\", async () => {
     const { address, received } = await server({
       logins: ["al:hidden"],

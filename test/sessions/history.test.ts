@@ -2,7 +2,7 @@ import { appendFileSync, existsSync, readdirSync, readFileSync, statSync } from 
 import { join } from "node:path";
 import { beforeEach, expect, test } from "vitest";
 import { instanceAt } from "../../src/catalog/instance.ts";
-import { newHome, newWorkspace, qconnect, server } from "../support/fixtures.ts";
+import { newHome, newSession, newWorkspace, qconnect, server } from "../support/fixtures.ts";
 
 let home, file;
 beforeEach(() => {
@@ -67,6 +67,19 @@ test("two programs at once lose nothing", async () => {
   const script = (from) => Array.from({ length: 200 }, (_, at) => from + at).join("\n");
   await Promise.all([0, 200].map((from) => qconnect(home, ["send", "-e", script(from), address])));
   expect(new Set(await texts(newWorkspace().history)).size).toBe(400);
+});
+
+test("a statement is there as unknown while it runs, and once when it has", async () => {
+  const answers = [];
+  const { address } = await server({
+    intercept: () => new Promise((answer) => answers.push(answer)),
+  });
+  const sent = newSession(address).text("1");
+  const outcomes = async () => (await newWorkspace().history.read()).map(({ outcome }) => outcome);
+  await expect.poll(async () => [answers.length, await outcomes()]).toEqual([1, ["unknown"]]);
+  answers[0]();
+  await sent;
+  await expect.poll(outcomes).toEqual(["ok"]);
 });
 
 test("history = false writes nothing", () => {

@@ -142,8 +142,23 @@ test("exit asks first, and a no sends none of the script", async () => {
   expect(received).toEqual(["exit 0"]);
 });
 
+test("exit asks as it is queued, and a no lets nothing pass the statement that is running", async () => {
+  const answers = [];
+  const { address, received } = await server({
+    intercept: (code) => (code === "1" ? new Promise((answer) => answers.push(answer)) : undefined),
+  });
+  const session = newSession(address);
+  const slow = session.text("1");
+  await expect(session.text("exit 0")).rejects.toThrow("cancelled");
+  const later = session.text("2");
+  await expect.poll(() => answers).toHaveLength(1);
+  answers[0]();
+  expect([await slow, await later, received]).toEqual(["1\n", "2\n", ["1", "2"]]);
+});
+
 test.for([
   ["a namespace that plain cannot enter", "a:1\n\\d .an\nb:2", /Nothing was sent. Line 3: .*\.an/],
+  ["a switch that plain cannot undo", 'a:1\nsystem"d .an";b:2', /Nothing was sent. Line 2: .*\.an/],
   [
     "a statement over 16 MiB",
     `a:1\n"${"x".repeat(2 ** 24)}"`,

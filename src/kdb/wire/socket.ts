@@ -23,7 +23,10 @@ function explain(error: unknown, { scheme, host }: Address): ConnectError {
   }
   if (scheme === "tcps" && !/UNREACH|TIMEDOUT/.test(code)) {
     const reason = (error as { reason?: string }).reason ?? messageOf(error);
-    return new ConnectError("tls", `TLS failed, so no credentials were sent: ${reason}`);
+    return new ConnectError(
+      "tls",
+      `TLS failed, so no credentials were sent: ${reason.replace(/: $/, "")}`,
+    );
   }
   return new ConnectError("network", messageOf(error) || code);
 }
