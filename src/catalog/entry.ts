@@ -57,16 +57,24 @@ export function readSection(key: SectionName, value: unknown): unknown {
 const KNOWN =
   /^(address|host|port|tls|service|env|region|user|password|protocol|tablescolumns|functions|variables)$/i;
 const PASSWORD_KEY = /pass(word|wd)$|^(pass|pwd?)$/i;
-const SECRET_KEY = /(passphrase|secret|token|credentials?)$/i;
+const SECRET_KEY = /pass(word|wd|phrase|code)|apikey|(secret|token|credentials?)\d*$/i;
+const SECRET_WORD = /(^|[^a-zA-Z])(pass|pwd?|PASS|PWD?)(?![a-zA-Z])|(Pass|Pwd?)(?![a-z])/;
+
+/** Whether a field looks as if it held a secret, other than the password that we would use. */
+export function isStraySecret(key: string, value: unknown): boolean {
+  if (KNOWN.test(key) || PASSWORD_KEY.test(key)) return false;
+  if (/^(auth|login)$/i.test(key)) return String(value).includes(":");
+  return SECRET_KEY.test(key.replace(/[ _-]/g, "")) || SECRET_WORD.test(key);
+}
 const ALIASES = new Map([
   ["hostname", "host"],
-  ["usetls", "tls"],
+  ...["usetls", "ssl", "usessl"].map((key) => [key, "tls"] as const),
 ]);
 
 /** `Env` and `DESK` become `env` and `desk`; `dataCentre` stays. */
 export function normalKey(key: string): string {
   const trimmed = key.trim();
-  const alias = ALIASES.get(trimmed.toLowerCase());
+  const alias = ALIASES.get(trimmed.toLowerCase().replace(/[ _]/g, ""));
   if (alias) return alias;
   return KNOWN.test(trimmed) || !/[a-z].*[A-Z]/.test(trimmed) ? trimmed.toLowerCase() : trimmed;
 }
@@ -100,6 +108,13 @@ function addressOf(fields: Record<string, FieldValue>, defaultPort: number): Add
   return parsed;
 }
 
+/** A value that is not understood must not mean that the password goes out in the clear. */
+function wantsTls(value: FieldValue = false): boolean {
+  if (/^(true|t|yes|y|on|1b?)$/i.test(String(value))) return true;
+  if (/^(false|f|no|n|off|0b?)$/i.test(String(value))) return false;
+  throw new Error("its tls or ssl is neither true nor false");
+}
+
 const isScalarList = (value: unknown): value is FieldValue[] =>
   Array.isArray(value) && value.every((each) => typeof each !== "object");
 
@@ -115,14 +130,14 @@ export function toInstance(members: Map<string, unknown>, defaultPort: number): 
         throw new Error(`${key} must be one value`);
     } else if (PASSWORD_KEY.test(key)) {
       if (value !== "") password ??= `${value as FieldValue}`;
-    } else if (!SECRET_KEY.test(key)) {
+    } else if (!isStraySecret(key, value)) {
       const scalar = typeof value === "string" ? value.trim() : (value as FieldValue);
       const mayBeHandle = typeof scalar === "string" && scalar.includes(":") && !KNOWN.test(key);
       if (scalar !== "") given[key] = mayBeHandle ? maskPasswords(scalar) : scalar;
     }
   }
   const address = addressOf(given, defaultPort);
-  if (/^(true|yes|1)$/i.test(String(given.tls)) && address.scheme === "tcp") {
+  if (wantsTls(given.tls) && address.scheme === "tcp") {
     Object.assign(address, { scheme: "tcps", shown: `tcps://${address.spelling}` });
   }
   delete given.tls;

@@ -1,5 +1,5 @@
 import { lineFinder, messageOf } from "../text/phrases.ts";
-import { instanceFrom } from "./entry.ts";
+import { instanceFrom, isStraySecret } from "./entry.ts";
 import { csv } from "./importers/csv.ts";
 import type { Importer } from "./importers/importer.ts";
 import { kxVscode, vscodeQ } from "./importers/json.ts";
@@ -15,6 +15,8 @@ export interface Imported {
   /** A password that the list held is in the instance's address, and never in its fields. */
   instances: Instance[];
   skipped: string[];
+  /** The fields that were left out because they may hold a secret. */
+  secrets: Set<string>;
 }
 
 function recognise(text: string, name: string) {
@@ -36,13 +38,17 @@ function recognise(text: string, name: string) {
 
 export function importList(text: string, name: string, defaultPort: number): Imported {
   const { format, rows } = recognise(text, name);
-  const imported: Imported = { format, instances: [], skipped: [] };
+  const imported: Imported = { format, instances: [], skipped: [], secrets: new Set() };
   for (const row of rows) {
     try {
-      imported.instances.push(instanceFrom(row.entry(), defaultPort));
+      const entry = row.entry();
+      imported.instances.push(instanceFrom(entry, defaultPort));
+      for (const [key, value] of Object.entries(entry))
+        if (value && isStraySecret(key, value)) imported.secrets.add(key);
     } catch (error) {
       imported.skipped.push(`${name}:${row.line}: skipped: ${messageOf(error)}`);
     }
   }
+
   return imported;
 }

@@ -1,19 +1,34 @@
 // `:QCatalog import` and `qconnect import`.
-import { mkdir } from "node:fs/promises";
+import { mkdir, realpath } from "node:fs/promises";
 import { dirname } from "node:path";
 import { importList } from "../catalog/import.ts";
 import { catalogText, label, type Instance } from "../catalog/instance.ts";
 import { Lookup } from "../credentials/lookup.ts";
+import { PassStore } from "../credentials/pass.ts";
 import type { Workspace } from "../sessions/workspace.ts";
 import { counted, messageOf } from "../text/phrases.ts";
 import { exists, readText, writeWhole } from "../user/files.ts";
-import { Cancelled, CannotAsk } from "../user/prompts.ts";
+import { Cancelled, CannotAsk, type Prompts } from "../user/prompts.ts";
+
+/** One instance for each entry to be saved. Where a list gives two passwords, the first counts. */
+function withPasswords(instances: Instance[], prompts: Prompts): Instance[] {
+  const byEntry = new Map<string, Instance>();
+  for (const instance of instances) {
+    const { spelling, user = "", password } = instance.address;
+    if (!password) continue;
+    const first = byEntry.get(`${spelling}/${user}`);
+    if (!first) byEntry.set(`${spelling}/${user}`, instance);
+    else if (first.address.password !== password)
+      prompts.warn(`The list has two passwords for ${user} at ${spelling}; the first is taken`);
+  }
+  return [...byEntry.values()];
+}
 
 async function storePasswords(
   { keyring, prompts }: Workspace,
   instances: Instance[],
 ): Promise<void> {
-  const secret = instances.filter(({ address }) => address.password);
+  const secret = withPasswords(instances, prompts);
   if (secret.length === 0) return;
   const found = counted(secret.length, "password");
   const lookup = new Lookup(keyring, prompts);
@@ -40,7 +55,12 @@ async function storePasswords(
       prompts.warn(`The password for ${label(instance)} was not saved: ${messageOf(error)}`);
     }
   }
-  prompts.info(`Saved ${counted(saved, "password")}`);
+  const inPass = keyring.stores[0] instanceof PassStore;
+  prompts.info(
+    inPass
+      ? `Saved ${counted(saved, "password")}`
+      : `Kept ${counted(saved, "password")} in memory only, until this program ends`,
+  );
 }
 
 /** Gives the catalog's text, and writes it to `output` if there is one. */
@@ -50,18 +70,23 @@ export async function importFile(
   output?: string,
 ): Promise<string> {
   const { prompts, options } = workspace;
-  const { format, instances, skipped } = importList(
+  const { format, instances, skipped, secrets } = importList(
     await readText(file),
     file,
     options.default_port,
   );
-  if (skipped.length > 0) prompts.warn(skipped.join("\n"));
+  const leftOut = [
+    ...skipped,
+    ...[...secrets].map((key) => `${file}: ${key} is left out, as it may hold a secret`),
+  ];
+  if (leftOut.length > 0) prompts.warn(leftOut.join("\n"));
   if (instances.length === 0)
     throw new Error(`${file}: read as ${format}, it has no usable server`);
   const text = catalogText(instances);
-  if (output === file) throw new Error(`${file} would be written over itself`);
   if (output !== undefined) {
     const replace = await exists(output);
+    if ((await realpath(output).catch(() => {})) === (await realpath(file).catch(() => file)))
+      throw new Error(`${file} would be written over itself`);
     if (replace) await prompts.confirm(`${output} exists. Replace it?`);
     await mkdir(dirname(output), { recursive: true });
     await writeWhole(output, text, { replace });

@@ -48,6 +48,28 @@ test("a login before qStudio's @ is not taken for a name", () => {
   });
 });
 
+test("TLS is on, off or refused, and never off by default", () => {
+  expect(imported("host,port,Use SSL\nh,1,Y\nh,2,off\nh,3,\nh,4,maybe")).toMatchObject({
+    fields: [{ address: "tcps://h:1" }, { address: "h:2" }, { address: "h:3" }],
+    skipped: ["f:5: skipped: its tls or ssl is neither true nor false"],
+  });
+});
+
+test.for(["Password (prod)", "db_pass", "dbPwd", "password2", "Pass Phrase", "API Key", "auth"])(
+  "a column %s stays out of the catalog",
+  (heading) => {
+    const { instances, secrets } = importList(
+      `address,${heading},bypass,passive\nh:1,al:pw,a,b`,
+      "f",
+      1,
+    );
+    expect([instances[0].fields, secrets.size]).toEqual([
+      { address: "h:1", bypass: "a", passive: "b" },
+      1,
+    ]);
+  },
+);
+
 test("kx-vscode", () => {
   expect(imported(LISTS.kx)).toMatchObject({
     fields: [{ address: "tcps://h:1", service: "hdb", user: "al" }],
