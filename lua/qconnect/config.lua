@@ -91,7 +91,10 @@ end
 function M.instances()
   local ok, result = pcall(function()
     local instances = given().instances
-    instances = type(instances) == "function" and instances() or instances
+    if type(instances) == "function" then
+      instances = instances()
+    end
+    assert(type(instances) == "table", "the function must return a table")
     return vim.tbl_isempty(instances) and "[]" or vim.json.encode(instances)
   end)
   return ok and { json = result } or { error = tostring(result) }

@@ -27,7 +27,7 @@ export const textSource = (name: string, text: string): Source => ({
   text: () => Promise.resolve(text),
 });
 
-const failedSource = (name: string, cause: string): Source => ({
+export const failedSource = (name: string, cause: string): Source => ({
   name,
   stamp: cause,
   text: () => Promise.reject(new Error(`${name}: ${cause}`)),

@@ -1,4 +1,6 @@
 // The host's part of :checkhealth.
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
 import { noCatalog } from "../catalog/sources.ts";
 import { counted, messageOf } from "../text/phrases.ts";
 import { visibleLine } from "../text/visible.ts";
@@ -15,6 +17,41 @@ function catalogChecks({ workspace: { catalog, options } }: Host): Check[] {
   ]);
 }
 
+/** They are not run: a vault client may ask for a touch, and qcon needs a server. */
+async function programChecks({ workspace: { options } }: Host): Promise<Check[]> {
+  const checks: Check[] = [];
+  for (const name of ["qcon_program", "password_command"] as const) {
+    const [file, flag, line] = options[name] ?? [];
+    // Of a line for the shell, only a first word that needs no expanding can be looked up.
+    const program = file === "sh" && flag === "-c" ? /^[\w./-]+(?=\s)/.exec(line ?? "")?.[0] : file;
+    if (program && !(await runProgram(["sh", "-c", 'command -v "$1"', "sh", program])).ok)
+      checks.push(["error", `option ${name}: there is no program ${program}`]);
+  }
+  return checks;
+}
+
+/** Whether gpg has a secret key for one of the store's recipients. */
+async function keyChecks(place: string, prefix: string): Promise<Check[]> {
+  const recipients = (folder: string) => readFile(join(place, folder, ".gpg-id"), "utf8");
+  const listed =
+    process.env.PASSWORD_STORE_KEY?.replace(/\s+/g, "\n") ??
+    (await recipients(prefix).catch(() => recipients("")));
+  const ids = listed
+    .split("\n")
+    .map((line) => line.replace(/#.*/, "").trim())
+    .filter(Boolean);
+  const { stdout } = await runProgram([
+    "gpg",
+    "--batch",
+    "--with-colons",
+    "--list-secret-keys",
+    "--",
+    ...ids,
+  ]);
+  if (/^sec:/m.test(stdout.toString())) return [];
+  return [["warn", `gpg has no secret key for ${ids.join(" or ")}, to whom ${place} encrypts`]];
+}
+
 async function passwordChecks({ workspace: { keyring, options } }: Host): Promise<Check[]> {
   if (options.password_storage === "none") return [["info", "passwords are kept in memory only"]];
   const level = options.password_storage === "pass" ? "error" : "warn";
@@ -27,6 +64,7 @@ async function passwordChecks({ workspace: { keyring, options } }: Host): Promis
     for (const store of keyring.stores) {
       const entries = counted((await store.list(keyring.prefix, true)).length, "entry", "entries");
       checks.push(["ok", `pass store ${store.place}: ${entries} under ${keyring.prefix}/`]);
+      if (gpg.ok) checks.push(...(await keyChecks(store.place, keyring.prefix)));
     }
   } catch (error) {
     checks.push([level, messageOf(error)]);
@@ -36,7 +74,10 @@ async function passwordChecks({ workspace: { keyring, options } }: Host): Promis
 
 export async function health(host: Host) {
   await host.loadCatalog();
-  const problems = host.optionProblems.map((problem): Check => ["error", problem]);
+  const problems = [
+    ...host.optionProblems.map((problem): Check => ["error", problem]),
+    ...(await programChecks(host)),
+  ];
   const sections: [string, Check[]][] = [
     ["Options", problems.length > 0 ? problems : [["ok", "all valid"]]],
     ["Catalog", catalogChecks(host)],

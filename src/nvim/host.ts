@@ -1,4 +1,4 @@
-import { textSource } from "../catalog/sources.ts";
+import { failedSource, textSource } from "../catalog/sources.ts";
 import { Workspace } from "../sessions/workspace.ts";
 import { readOptions } from "../user/options.ts";
 import { EditorPrompts, type Editor } from "./editor.ts";
@@ -45,8 +45,8 @@ export class Host {
         "config",
         "instances",
       );
-      if (error) this.prompts.warn(`option instances failed: ${error}`);
-      else void catalog.supply(textSource("option instances", json!));
+      const name = "option instances";
+      void catalog.supply(error ? failedSource(name, error) : textSource(name, json!));
     }
     await catalog.load();
     catalog.watch();

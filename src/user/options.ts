@@ -110,7 +110,7 @@ export function readOptions(given: unknown = {}): { options: Options; problems: 
     else if (!isEmptyGroup) {
       const issue = result.error.issues[0]!;
       const inner = issue.code === "unrecognized_keys" ? issue.keys[0] : issue.path[0];
-      const where = typeof inner === "string" ? `; see its ${inner}` : "";
+      const where = typeof inner === "string" ? `; what is wrong is ${inner}` : "";
       problems.push(`option ${name} must be ${spec.expected}${where}`);
     }
   }

@@ -46,6 +46,20 @@ test(":checkhealth covers the installation, options, each catalog file and pass"
   );
 });
 
+test(":checkhealth finds what is set but cannot work", async () => {
+  home.store().write(".password-store/.gpg-id", "nobody@example.com\n");
+  const nvim = await editor(home, {
+    options:
+      "{ instances = function() end, qcon_program = { 'no-qcon' }, password_command = 'no-vault get' }",
+  });
+  nvim.press(":checkhealth qconnect<Enter>");
+  await nvim
+    .expect("table.concat(vim.fn.getline(1, '$'), '\\n')")
+    .toMatch(
+      /no program no-qcon[^]*no program no-vault[^]*ERROR option instances: .*must return a table[^]*no secret key for nobody/,
+    );
+});
+
 test("a plugin that is built anew while it runs asks for a restart", async () => {
   const root = home.folder("copy");
   for (const part of ["bin", "dist", "lua", "plugin", "package.json"])
