@@ -29,10 +29,21 @@ interface Scan {
 const folder = () => join(cacheFolder(), "scans");
 
 export class ScanCache {
-  private readonly scans = new Map<string, Scan>();
+  /** By address, and then by identity. */
+  private readonly scans = new Map<string, Map<string, Scan>>();
 
   private remember(instance: Instance, listed: boolean): void {
-    this.scans.set(identity(instance), { instance, listed, laid: new WeakMap() });
+    const { shown } = instance.address;
+    if (!this.scans.has(shown)) this.scans.set(shown, new Map());
+    this.scans.get(shown)!.set(identity(instance), { instance, listed, laid: new WeakMap() });
+  }
+
+  /** The instance's own scan, or one made by its address, which has only some of its fields. */
+  private scanOf(instance: Instance): Scan | undefined {
+    const there = this.scans.get(instance.address.shown);
+    const fits = ({ instance: { fields } }: Scan) =>
+      Object.entries(fields).every(([name, value]) => instance.fields[name] === value);
+    return there && (there.get(identity(instance)) ?? [...there.values()].find(fits));
   }
 
   async load(defaultPort: number): Promise<void> {
@@ -65,7 +76,7 @@ export class ScanCache {
 
   /** The instance with what its scan found added to what the catalog says. */
   layOver(instance: Instance): Instance {
-    const scan = this.scans.size > 0 ? this.scans.get(identity(instance)) : undefined;
+    const scan = this.scanOf(instance);
     if (!scan) return instance;
     let laid = scan.laid.get(instance);
     if (!laid) {
@@ -82,7 +93,9 @@ export class ScanCache {
 
   /** Scanned instances that no catalog lists. One that a catalog has dropped does not come back. */
   unlisted(listed: readonly Instance[]): Instance[] {
-    const loose = [...this.scans.values()].filter((scan) => !scan.listed);
+    const loose = [...this.scans.values()]
+      .flatMap((there) => [...there.values()])
+      .filter((scan) => !scan.listed);
     if (loose.length === 0) return [];
     const taken = new Set(listed.map(({ address }) => endpoint(address)));
     return loose

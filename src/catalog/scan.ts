@@ -10,6 +10,7 @@ import type { Schema } from "./instance.ts";
  * - `get` copies nothing, but it would compute a view, so views are only named.
  * - A projection can hold a variable's value, so only a lambda's text is taken.
  * - A namespace is a dictionary from the null symbol to `::`, and is walked up to 8 deep.
+ *   Data is often seeded in that way too, so one inside another is a variable if it has over 1,000 keys.
  */
 const SCAN = `{[]
   safely:{[f;depth;name] @[f[f;depth];name;{[name;e] enlist(name;"v";"")}[name]]};
@@ -19,7 +20,7 @@ const SCAN = `{[]
     if[100h=type v;:enlist(name;"f";@[{$[10h=type s:last value x;s;""]};v;{""}])];
     if[100h<type v;:enlist(name;$[(::)~v;"v";"f"];"")];
     space:$[(99h=type v)&(depth<8)&"."=first string name;(\`;::)~(first key v;first value v);0b];
-    if[not space;:enlist(name;"v";"")];
+    if[$[space;(depth>0)&1001<count v;1b];:enlist(name;"v";"")];
     raze safely[self;depth+1] each {\`$string[x],".",string y}[name] each 1_key v}[safely];
   seen:@[{views[]};::;{\`symbol$()}];
   spaces:{\`$".",string x} each (key \`) except \`\`q\`Q\`h\`j\`o\`z;

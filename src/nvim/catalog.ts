@@ -2,6 +2,7 @@
 import { mkdir, stat } from "node:fs/promises";
 import { dirname, join, parse } from "node:path";
 import { catalogPaths } from "../catalog/sources.ts";
+import { isAddress } from "../catalog/targets.ts";
 import {
   checkStatus,
   scanFleet,
@@ -11,6 +12,7 @@ import {
 } from "../commands/fleet.ts";
 import { exists } from "../user/files.ts";
 import { expandPath } from "../user/paths.ts";
+import { forgetPassword } from "./connect.ts";
 import { editorFrontend } from "./frontend.ts";
 import type { Host } from "./host.ts";
 
@@ -47,6 +49,11 @@ async function edit(host: Host, name: string | undefined): Promise<void> {
     path = files[files.length > 1 ? await host.prompts.choose("Catalog file", files) : 0];
   }
   if (path === undefined) throw new Error("option catalog names no file or folder");
+  const read = [...files, ...catalogPaths(options)];
+  if (!read.includes(path) && !read.includes(dirname(path)))
+    host.prompts.warn(
+      `${path} is outside the catalog, and will not be read (see the option catalog)`,
+    );
   const isNew = !(await exists(path));
   if (isNew) await mkdir(dirname(path), { recursive: true });
   host.editor.tell("report", "edit", path, isNew && EXAMPLE.split("\n"));
@@ -71,6 +78,7 @@ export async function catalog(
   folder: string,
 ): Promise<void> {
   const { workspace, views, editor, prompts } = host;
+  for (const arg of args) if (isAddress(arg)) forgetPassword(host, arg);
   await host.loadCatalog();
   if (action === "edit") return edit(host, args[0]);
   if (action === "import") return importInto(host, args, folder);

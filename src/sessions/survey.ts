@@ -48,6 +48,7 @@ async function visit(
   };
   const limit = pLimit(round.atOnce);
   let done = 0;
+  let cancelled = false;
   const one = async (instance: Instance): Promise<Omit<Finding, "instance">> => {
     const request = {
       lookup,
@@ -60,7 +61,10 @@ async function visit(
     try {
       ({ link } = await login(workspace, instance, request));
     } catch (error) {
-      if (error instanceof Cancelled) limit.clearQueue();
+      if (error instanceof Cancelled) {
+        limit.clearQueue();
+        cancelled = true;
+      }
       const health = failure(error);
       return error instanceof ConnectError ? { ...health, ms: lastKnown()?.ms } : health;
     }
@@ -75,7 +79,7 @@ async function visit(
   };
   const counted = async (instance: Instance) => {
     const health = await one(instance);
-    round.progress?.(++done, instances.length);
+    if (!cancelled) round.progress?.(++done, instances.length);
     return { ...health, instance };
   };
   return Promise.all(instances.map((instance) => limit(counted, instance)));

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, symlinkSync } from "node:fs";
 import { beforeEach, expect, test } from "vitest";
 import { HAS_Q, newHome, q, qconnect, running, server } from "../support/fixtures.ts";
 import { closedPort, listen } from "../support/listen.ts";
@@ -56,7 +56,7 @@ test.skipIf(!HAS_Q)(
   "scan of a real q gives names and function text, and no values (needs $Q)",
   async () => {
     const script =
-      'trade:([]px:1 2;note:`secret`secret)\nkeyed:([k:1 2]v:3 4)\npw:"secret"\nd:``a!(::;`secret)\nvwap:{[p;s] s wavg p}\nbound:{x,y}["secret"]\ncosts::pw+1\n.an.g:{x+1}\n.an.deep.t:([]c:1 2)\n.an.n:1';
+      'trade:([]px:1 2;note:`secret`secret)\nkeyed:([k:1 2]v:3 4)\npw:"secret"\nd:``a!(::;`secret)\nvwap:{[p;s] s wavg p}\nbound:{x,y}["secret"]\ncosts::pw+1\n.an.g:{x+1}\n.an.deep.t:([]c:1 2)\n.an.n:1\n.an.big:(`,`$string til 2000)!enlist[::],string til 2000';
     const { address } = await q(script);
     const { stdout, status } = await run("scan", "--json", address);
     expect([status, JSON.parse(stdout)]).toEqual([
@@ -66,12 +66,34 @@ test.skipIf(!HAS_Q)(
           address,
           tablescolumns: { trade: ["px", "note"], keyed: ["k", "v"], ".an.deep.t": ["c"] },
           functions: { vwap: "{[p;s] s wavg p}", bound: "", ".an.g": "{x+1}" },
-          variables: ["costs", "pw", "d", ".an.n"],
+          variables: ["costs", "pw", "d", ".an.n", ".an.big"],
         },
       ],
     ]);
   },
 );
+
+test("a scan by an address that is listed twice serves both entries", async () => {
+  const { address } = await server({ names: { vwap: { kind: "lambda", source: "{x}" } } });
+  home.catalog(["ro", "admin"].map((user) => ({ address, user, env: "prod" })));
+  await run("scan", address);
+  expect(JSON.parse((await run("list", "--json", "fn:vwap")).stdout)).toMatchObject([
+    { user: "ro" },
+    { user: "admin" },
+  ]);
+});
+
+test("import says which password it took and where it is, and spares its source", async () => {
+  const list = "h:1:al:one\nh:1:al:two\n";
+  symlinkSync(home.write("list.txt", list), `${home.path}/link.txt`);
+  expect((await run("import", "list.txt", "--yes", "--password-storage", "none")).stderr).toMatch(
+    /two passwords for al at h:1.*Kept 1 password in memory only/s,
+  );
+  expect((await run("import", "link.txt", "--yes", "-o", "list.txt")).stderr).toMatch(
+    "over itself",
+  );
+  expect(readFileSync(`${home.path}/list.txt`, "utf8")).toBe(list);
+});
 
 test("import puts passwords in pass only when told to, and never in the catalog", async () => {
   home.store().write("list.txt", "eq/hdb@h:1:al:secret\nrubbish\n");
