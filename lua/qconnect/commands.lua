@@ -19,7 +19,7 @@ end
 function M.QConnect(given, telescope)
   local words = vim.trim(given.args)
   local params = { ask = given.bang or given.range > 0, enter = true }
-  require("qconnect.terminal").expect_entry()
+  require("qconnect.attention").expect("session")
   if not host.start() then
     return
   elseif words ~= "" and host.wait("is_direct", { words = words }) then
@@ -77,9 +77,10 @@ end
 
 ---@param given table
 function M.QHistory(given)
+  local buffer = vim.api.nvim_get_current_buf()
   if host.start() then
     picker.open("history", given.args, {}, function(id)
-      host.notify("history", { picker = id })
+      host.notify("history", { picker = id, buffer = buffer })
     end)
   end
 end

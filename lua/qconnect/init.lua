@@ -38,7 +38,7 @@ function M.connect(target, options, callback)
   assert(type(target) == "string", "qconnect.connect: the target must be a string")
   options = options or {}
   if options.enter then
-    require("qconnect.terminal").expect_entry()
+    require("qconnect.attention").expect("session")
   end
   local params = { target = target, ask = options.ask, enter = options.enter }
   require("qconnect.host").send("connect", params, callback)

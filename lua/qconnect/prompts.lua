@@ -1,17 +1,21 @@
 -- Messages to the user, and the host's questions.
 local M = {}
 
+local shows_progress = false
+
 ---@param message string
 ---@param level? integer
 function M.notify(message, level)
   vim.schedule(function()
+    shows_progress = false
     vim.notify("qconnect: " .. message, level)
   end)
 end
 
----@param text string
+---@param text string Empty to remove it, though not a message that has come since
 function M.progress(text)
-  if not vim.fn.mode():find("^[cr]") then
+  if (text ~= "" or shows_progress) and not vim.fn.mode():find("^[cr]") then
+    shows_progress = text ~= ""
     vim.api.nvim_echo({ { text } }, false, {})
   end
 end
@@ -21,6 +25,17 @@ end
 function M.yank(text, register)
   vim.fn.setreg('"', text)
   pcall(vim.fn.setreg, register or vim.v.register, text)
+end
+
+---A key that was pressed before the question showed is no answer to it.
+---@param question string
+---@return boolean
+function M.confirm(question)
+  vim.fn.inputsave()
+  local ok, choice = pcall(vim.fn.confirm, question, "&Yes\n&No", 2)
+  vim.fn.inputrestore()
+  vim.cmd.redraw()
+  return ok and choice == 1
 end
 
 ---@type table<string, fun(question: string, answer: fun(value: any), items: string[])>
@@ -44,9 +59,7 @@ function ask.choose(question, answer, items)
 end
 
 function ask.confirm(question, answer)
-  local yes = vim.fn.confirm(question, "&Yes\n&No", 2) == 1
-  vim.cmd.redraw()
-  answer(yes or nil)
+  answer(M.confirm(question) or nil)
 end
 
 -- How many questions have come, and how many have been put.
@@ -71,12 +84,15 @@ function M.ask(kind, question, items)
       end
     end
   end
-  vim.schedule(function()
+  local function put()
     started = question_number
     vim.cmd.redraw()
     if not pcall(ask[kind], question, answer, items) then
       answer(nil)
     end
+  end
+  vim.schedule(function()
+    require("qconnect.attention").when_free(put)
   end)
 end
 

@@ -4,29 +4,32 @@ require("qconnect.highlights")
 
 local M = {}
 
+---@param buffer integer
 ---@param kind string
----@param lines string[]
----@param open boolean Otherwise only a buffer that is still there is updated
-function M.show(kind, lines, open)
-  local buffer, is_new = windows.scratch("qconnect://" .. kind)
-  if is_new and not open then
-    return vim.api.nvim_buf_delete(buffer, {})
-  end
-  windows.set_lines(buffer, 0, -1, lines)
-  if open then
-    vim.api.nvim_set_current_win(windows.show(buffer, "below"))
-    vim.bo.filetype = "qconnect-report"
-    vim.cmd([[
-      syntax match QConnectHeader /\%1l.*\|^== .*/
-      syntax match QConnectUp /^up\>/
-      syntax match QConnectDown /^\(down\|failed\)\>\|^'.*/
-      syntax match QConnectNeedsLogin /^needs-login\>/
-    ]])
-  end
-  if kind == "fan-out" then
+local function prepare(buffer, kind)
+  vim.bo[buffer].filetype = "qconnect-report"
+  if vim.startswith(kind, "fan-out") then
     vim.keymap.set("n", "<C-c>", function()
       require("qconnect.host").notify("give_up", {})
     end, { buffer = buffer, desc = "Give up waiting for q" })
+  end
+end
+
+---@param kind string
+---@param lines string[]
+---@param how "enter"|"reveal"|"update" The last changes only a buffer that is still there
+function M.show(kind, lines, how)
+  local buffer, is_new = windows.scratch("qconnect://" .. kind)
+  if is_new and how == "update" then
+    return vim.api.nvim_buf_delete(buffer, {})
+  end
+  windows.set_lines(buffer, 0, -1, lines)
+  local window = (is_new or how == "enter") and windows.show(buffer, "below")
+  if is_new then
+    prepare(buffer, kind)
+  end
+  if how == "enter" then
+    windows.enter(window)
   end
 end
 

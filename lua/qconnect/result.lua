@@ -85,8 +85,7 @@ function M.start(what)
   local window = windows.show(buffer, "below")
   local winbar = "%{%v:lua.require'qconnect.result'.winbar()%}"
   windows.dress(window, { winbar = winbar, wrap = not what.header })
-  vim.cmd.stopinsert()
-  vim.api.nvim_set_current_win(window)
+  windows.enter(window)
 end
 
 ---@param first integer

@@ -26,13 +26,13 @@ local function update_ctrl_c(buffer)
 end
 
 ---@param session integer
----@param buffer integer|false
+---@param buffer integer
 ---@param show boolean
 function M.started(session, buffer, show)
   if show then
     require("qconnect.terminal").show(session, false)
   end
-  if buffer and vim.api.nvim_buf_is_valid(buffer) then
+  if vim.api.nvim_buf_is_valid(buffer) then
     vim.diagnostic.reset(diagnostics, buffer)
     running[buffer] = running[buffer] or {}
     table.insert(running[buffer], session)

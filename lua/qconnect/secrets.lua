@@ -1,4 +1,6 @@
 -- Passwords on screen, in the clipboard and in a buffer, leaving nothing behind on disk.
+local windows = require("qconnect.windows")
+
 local M = {}
 
 ---@param buffer integer
@@ -112,8 +114,7 @@ function M.show(title, lines, seconds)
   for _, cells in ipairs(widths) do
     height = math.min(height + math.max(math.ceil(cells / width), 1), vim.o.lines - 4)
   end
-  vim.cmd.stopinsert()
-  local window = vim.api.nvim_open_win(buffer, true, {
+  local window = vim.api.nvim_open_win(buffer, false, {
     relative = "editor",
     row = math.floor((vim.o.lines - height) / 2) - 1,
     col = math.floor((vim.o.columns - width) / 2),
@@ -124,6 +125,7 @@ function M.show(title, lines, seconds)
     title = " " .. title .. " ",
   })
   vim.wo[window].wrap = true
+  windows.enter(window)
   local close = vim.schedule_wrap(function()
     wipe(buffer)
   end)
@@ -186,7 +188,7 @@ function M.edit(id, name, lines)
       lines, vim.bo[buffer].modified = edited, false
     end,
   })
-  vim.api.nvim_open_win(buffer, true, { split = "below", win = -1 })
+  windows.enter(vim.api.nvim_open_win(buffer, false, { split = "below", win = -1 }))
 end
 
 return M

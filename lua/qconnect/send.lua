@@ -122,6 +122,9 @@ function M.motion(kind)
     return require("qconnect.prompts").notify(". does not send code again", vim.log.levels.WARN)
   end
   local from, to = vim.fn.getpos("'["), vim.fn.getpos("']")
+  if from[2] > to[2] or (kind == "char" and from[2] == to[2] and from[3] > to[3]) then
+    return require("qconnect.prompts").notify("the motion covers no text", vim.log.levels.WARN)
+  end
   local mode = ({ char = "v", line = "V", block = "\22" })[kind]
   local lines = vim.fn.getregion(from, to, { type = mode, exclusive = false })
   vim.fn.winrestview(pressed.view)
@@ -132,7 +135,7 @@ end
 ---@param given table
 ---@param full boolean
 function M.command(given, full)
-  local request = { text = given.args }
+  local request = { text = given.args, typed = true, buffer = vim.api.nvim_get_current_buf() }
   if given.args ~= "" and given.range > 0 then
     return require("qconnect.prompts").notify(
       "give a range or text, not both",

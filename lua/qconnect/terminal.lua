@@ -139,26 +139,6 @@ function M.stop(job)
   end
 end
 
----@return table
-local function whereabouts()
-  return { vim.api.nvim_get_current_win(), vim.b.changedtick, vim.fn.line(".") }
-end
-
----Where the user was on asking to enter a session.
-local asked_from
-
-function M.expect_entry()
-  asked_from = whereabouts()
-end
-
----A login takes time. Someone who has gone back to work would be typing to the server.
----@return boolean
-local function is_still_waiting()
-  local has_stayed = vim.bo.buftype == "terminal" and asked_from[1] == whereabouts()[1]
-    or vim.deep_equal(asked_from, whereabouts())
-  return has_stayed and vim.fn.mode() == "n"
-end
-
 ---Shows the session's last lines, in the window of another session if there is one.
 ---@param id integer
 ---@param enter boolean
@@ -168,7 +148,7 @@ function M.show(id, enter)
     return
   end
   local typing_in = vim.fn.mode() == "t" and vim.api.nvim_get_current_buf()
-  enter = enter and is_still_waiting()
+  enter = enter and require("qconnect.attention").awaits("session")
   local window = windows.find(function(shown)
     return shown == buffer
   end) or windows.find(function(shown)

@@ -32,6 +32,14 @@ function M.show(buffer, split)
   })
 end
 
+---Moves into a window that a command asked for, unless the user has gone on to something else.
+---@param window integer
+function M.enter(window)
+  if require("qconnect.attention").awaits("window") then
+    vim.api.nvim_set_current_win(window)
+  end
+end
+
 ---Sets options for as long as the window shows this buffer, and turns off its margins.
 ---@param window integer
 ---@param options table<string, any>

@@ -90,12 +90,12 @@ export async function catalog(
       ...statusReport(findings, workspace.options.columns),
     ];
     host.pickers.refresh();
-    return editor.tell("report", "show", "status", lines, true);
+    return editor.tell("report", "show", "status", lines, "enter");
   }
   if (action !== "scan") throw new Error(":QCatalog takes edit, scan, import or status");
   const lines = scanReport(
     await scanFleet(workspace, editorFrontend(host), args, views.credentials),
   );
-  if (lines.length > 1) editor.tell("report", "show", "scan", lines, true);
+  if (lines.length > 1) editor.tell("report", "show", "scan", lines, "enter");
   else prompts.info(lines[0]!);
 }

@@ -22,7 +22,8 @@ export async function pickToConnect(host: Host, picker: number): Promise<Picked<
 export async function resolveTarget(host: Host, target: string): Promise<Instance> {
   const open = host.views.sessions.named(target);
   if (open) return open.session.instance;
-  await host.loadCatalog();
+  // Even an address waits for it: the catalog may say TLS, a user or a protocol for that place.
+  await host.editor.whileBusy("Loading the catalog…", host.loadCatalog());
   const { catalog, options } = host.workspace;
   const instance = addressed(target, catalog.index.instances, options.default_port);
   return (

@@ -11,7 +11,7 @@ import type { Host } from "./host.ts";
 
 function command(host: Host, folder?: string): Command {
   const writeOut = (text: string) =>
-    host.editor.tell("report", "show", "help", text.split("\n"), true);
+    host.editor.tell("report", "show", "help", text.split("\n"), "enter");
   const creds = new Command(":QCreds")
     .exitOverride()
     .configureOutput({ writeOut, writeErr: () => {} });

@@ -8,6 +8,7 @@ import { Cancelled, type Prompts } from "../user/prompts.ts";
 const CALL =
   'local module, name, args = ... return require("qconnect." .. module)[name](unpack(vim.json.decode(args, { luanil = { object = true } })))';
 const REBUILT = "the plugin has been updated since it started: restart Neovim";
+const NOTICEABLE_MS = 200;
 const Level = { info: 2, warn: 3, error: 4 } as const;
 
 /** Lua's JSON reader refuses half of a surrogate pair, which cutting a text can leave. */
@@ -73,6 +74,19 @@ export class Editor {
 
   notify(level: keyof typeof Level, message: string): void {
     this.tell("prompts", "notify", visible(message), Level[level]);
+  }
+
+  /** Shows `text` for as long as `work` takes, if that is long enough to notice. */
+  async whileBusy<T>(text: string, work: Promise<T>): Promise<T> {
+    let saidSo = false;
+    const slow = setTimeout(() => {
+      saidSo = true;
+      this.tell("prompts", "progress", visibleLine(text));
+    }, NOTICEABLE_MS);
+    return work.finally(() => {
+      clearTimeout(slow);
+      if (saidSo) this.tell("prompts", "progress", "");
+    });
   }
 
   report(error: unknown): void {

@@ -9,13 +9,21 @@ import { visibleLine } from "../text/visible.ts";
 import type { Host } from "./host.ts";
 
 const REDRAW_MS = 50;
+/** In place of a session's id. */
+export const FAN_OUT = -1;
 
 export class FanOutView {
-  private readonly fanOuts = new Set<FanOut>();
+  /** By the name of their report. */
+  private readonly running = new Map<string, FanOut>();
 
   constructor(private readonly host: Host) {}
 
-  async run(chosen: Instance[], statements: Statement[], ask: boolean): Promise<void> {
+  async run(
+    chosen: Instance[],
+    statements: Statement[],
+    ask: boolean,
+    buffer: number,
+  ): Promise<void> {
     const { workspace, prompts, views, editor } = this.host;
     const instances = await confirmList(workspace, chosen, statements);
     const all = counted(instances.length, "instance");
@@ -29,8 +37,11 @@ export class FanOutView {
       statements,
       (each) => typed ?? views.credentials(each),
     );
+    // Each fan-out that is out has a buffer of its own.
+    let kind = "fan-out";
+    for (let number = 2; this.running.has(kind); number++) kind = `fan-out-${number}`;
     let timer: NodeJS.Timeout | undefined;
-    const draw = (open = false) => {
+    const draw = (how: "enter" | "reveal" | "update") => {
       clearTimeout(timer);
       timer = undefined;
       const waiting = fanOut.waiting.map((each) => visibleLine(label(each))).join(", ");
@@ -40,19 +51,24 @@ export class FanOutView {
         ...groupedAnswers(fanOut.answers),
         ...(waiting ? [`== Waiting (Ctrl-C gives up): ${waiting}`] : []),
       ];
-      // A later fan-out has the buffer.
-      if ([...this.fanOuts].at(-1) === fanOut)
-        editor.tell("report", "show", "fan-out", lines, open);
+      editor.tell("report", "show", kind, lines, how);
     };
-    this.fanOuts.add(fanOut);
-    fanOut.on("answer", () => (timer ??= setTimeout(draw, REDRAW_MS)));
-    draw(true);
+    this.running.set(kind, fanOut);
+    views.last = {
+      lacking: "a fan-out's answers are text, and cannot be exported",
+      reopen: () => draw("enter"),
+    };
+    fanOut.on("answer", () => (timer ??= setTimeout(draw, REDRAW_MS, "update" as const)));
+    editor.tell("running", "started", FAN_OUT, buffer, false);
+    draw("enter");
     await fanOut.done;
-    draw();
-    this.fanOuts.delete(fanOut);
+    // A failure must be seen, even if the report has been closed.
+    draw(fanOut.answers.every(({ ok }) => ok) ? "update" : "reveal");
+    editor.tell("running", "finished", FAN_OUT, buffer, false);
+    this.running.delete(kind);
   }
 
   giveUp(): void {
-    for (const fanOut of this.fanOuts) fanOut.giveUp();
+    for (const fanOut of this.running.values()) fanOut.giveUp();
   }
 }

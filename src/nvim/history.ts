@@ -46,7 +46,7 @@ function source(history: Promise<Past[]>): Source<Past> {
   };
 }
 
-async function resend(host: Host, sender: Sender, past: Past): Promise<void> {
+async function resend(host: Host, sender: Sender, past: Past, buffer: number): Promise<void> {
   if (past.altered) {
     const why = past.altered === "masked" ? "its password masked" : "only its start";
     throw new Error(
@@ -73,10 +73,15 @@ async function resend(host: Host, sender: Sender, past: Past): Promise<void> {
   const where = `${label(instance)}${who}${past.namespace ? ` in ${past.namespace}` : ""}`;
   await host.prompts.confirm(`${preview(past.text)}\nSend this again to ${where}?`);
   const { statements } = splitScript(past.text, { namespace: past.namespace });
-  await sender.deliver(await sessions.connect(instance), statements);
+  await sender.deliver(await sessions.connect(instance), statements, { buffer, typed: true });
 }
 
-export async function browseHistory(host: Host, sender: Sender, picker: number): Promise<void> {
+export async function browseHistory(
+  host: Host,
+  sender: Sender,
+  picker: number,
+  buffer: number,
+): Promise<void> {
   if (!host.workspace.options.history) {
     host.editor.tell("picker", "close", picker);
     throw new Error("the history is turned off (option history)");
@@ -87,5 +92,5 @@ export async function browseHistory(host: Host, sender: Sender, picker: number):
   );
   if (action === "yank")
     return host.editor.tell("prompts", "yank", values.map(({ text }) => text).join("\n"));
-  for (const past of values) await resend(host, sender, past);
+  for (const past of values) await resend(host, sender, past, buffer);
 }

@@ -24,7 +24,7 @@ process.on("unhandledRejection", (error) => editor.report(error));
 /** In the result buffer, what it shows; elsewhere, the last result. */
 function currentResult(inResultBuffer?: boolean) {
   const current = (inResultBuffer ? resultView.shown : undefined) ?? views.last;
-  if (!current) throw new Error("there is no result yet");
+  if ("lacking" in current) throw new Error(current.lacking);
   return current;
 }
 
@@ -37,7 +37,8 @@ editor.serve({
   ...sender.methods,
   ...connectMethods(host),
 
-  history: ({ picker }: { picker: number }) => browseHistory(host, sender, picker),
+  history: ({ picker, buffer }: { picker: number; buffer: number }) =>
+    browseHistory(host, sender, picker, buffer),
   catalog: async ({ args, folder }: CommandLine) =>
     (await import("./catalog.ts")).catalog(host, args, folder),
   health: async () => (await import("./health.ts")).health(host),
@@ -49,6 +50,7 @@ editor.serve({
     (await import("./creds.ts")).credsCompletions(host, args, start),
 
   result() {
+    if ("reopen" in views.last) return views.last.reopen?.();
     const { result, name } = currentResult();
     return resultView.open(result, name);
   },

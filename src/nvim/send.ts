@@ -6,7 +6,7 @@ import { messageOf } from "../text/phrases.ts";
 import { visible, visibleLine } from "../text/visible.ts";
 import { Cancelled } from "../user/prompts.ts";
 import { pickToConnect, resolveTarget } from "./connect.ts";
-import { FanOutView } from "./fan-out-view.ts";
+import { FAN_OUT, FanOutView } from "./fan-out-view.ts";
 import type { Host } from "./host.ts";
 import { nextStatement, statementsOf, type Selection } from "./selection.ts";
 import { resultData, type View } from "./views.ts";
@@ -15,8 +15,10 @@ import { resultData, type View } from "./views.ts";
 const CONNECTING = 0;
 
 export interface Request extends Selection {
-  /** Where the text came from, for diagnostics. */
-  buffer?: number;
+  /** Where it was sent from, for Ctrl-C and diagnostics. */
+  buffer: number;
+  /** The text is not the buffer's. */
+  typed?: boolean;
   /** The picker that Lua has opened, if a session is to be picked first. */
   picker?: number;
   ask?: boolean;
@@ -36,10 +38,10 @@ export class Sender {
   async deliver(
     view: View,
     statements: Statement[],
-    { buffer, full }: Request = {},
+    { buffer, typed, full }: Request,
   ): Promise<Result[]> {
     const { editor, workspace, resultView } = this.host;
-    editor.tell("running", "started", view.id, buffer ?? false, !full);
+    editor.tell("running", "started", view.id, buffer, !full);
     let failure: Result | undefined;
     try {
       const results = await view.session.send(statements, {
@@ -55,11 +57,12 @@ export class Sender {
         view.console?.say(error instanceof Cancelled ? "Nothing was sent." : messageOf(error));
       throw error;
     } finally {
-      const diagnostic = failure && {
-        line: failure.statement.line,
-        message: visible(failure.text.slice(0, 2000).trimEnd()),
-      };
-      if (buffer) editor.tell("running", "finished", view.id, buffer, diagnostic ?? false);
+      const diagnostic = !typed &&
+        failure && {
+          line: failure.statement.line,
+          message: visible(failure.text.slice(0, 2000).trimEnd()),
+        };
+      editor.tell("running", "finished", view.id, buffer, diagnostic ?? false);
     }
   }
 
@@ -67,7 +70,7 @@ export class Sender {
     const { host } = this;
     const { sessions } = host.views;
     const { picker } = request;
-    const typed = request.buffer === undefined ? request.text! : "";
+    const typed = request.typed ? request.text! : "";
     if (maskPasswords(typed) !== typed)
       host.editor.tell("commands", "rewrite_history", typed, maskPasswords(typed));
     let statements: Statement[];
@@ -82,7 +85,7 @@ export class Sender {
       const ask = request.ask === true || action === "connect_as";
       if (values.length === 1) return sessions.connect(values[0], ask);
       this.fanOuts
-        .run(values, statements, ask)
+        .run(values, statements, ask, request.buffer)
         .catch((error: unknown) => host.editor.report(error));
       throw new Cancelled();
     };
@@ -137,7 +140,7 @@ export class Sender {
     give_up: ({ ids = [] }: { ids?: number[] }) => {
       if (ids.includes(CONNECTING)) this.host.views.stopConnecting();
       for (const id of new Set(ids)) this.host.views.get(id)?.session.interrupt();
-      if (ids.length === 0) this.fanOuts.giveUp();
+      if (ids.length === 0 || ids.includes(FAN_OUT)) this.fanOuts.giveUp();
     },
   };
 

@@ -12,8 +12,6 @@ import { visibleLine } from "../text/visible.ts";
 import type { Editor } from "./editor.ts";
 import { BLINK_MS, Screen } from "./screen.ts";
 
-const SLOW_LOGIN_MS = 200;
-
 export interface View {
   readonly id: number;
   /** Empty until the login has succeeded. */
@@ -46,7 +44,10 @@ export class Views {
     (instance, ask) => this.open(instance, ask),
     () => this.publish(),
   );
-  last?: { result: Result; name: string };
+  /** What the last statement gave, or why there is none: an earlier result must not pass for it. */
+  last: { result: Result; name: string } | { lacking: string; reopen?: () => void } = {
+    lacking: "there is no result yet",
+  };
   private readonly byId = new Map<number, View>();
   private readonly jobs = new Map<number, Parameters<StartTerminal>[1]>();
   private lastId = 0;
@@ -110,17 +111,8 @@ export class Views {
     };
     const { id, session } = view;
     this.byId.set(id, view);
-    const progress = (text: string) => editor.tell("prompts", "progress", visibleLine(text));
-    let saidSo = false;
-    const slow = setTimeout(() => {
-      saidSo = true;
-      progress(`Connecting to ${label(instance)}…`);
-    }, SLOW_LOGIN_MS);
     try {
-      await session.connect({ ask }).finally(() => {
-        clearTimeout(slow);
-        if (saidSo) progress("");
-      });
+      await editor.whileBusy(`Connecting to ${label(instance)}…`, session.connect({ ask }));
       if (!program) {
         await editor.call("terminal", "open", id, this.christen(view));
         view.screen = new Screen((text) => editor.tell("terminal", "write", id, text));
@@ -140,7 +132,10 @@ export class Views {
     session.on("disconnect", () => announce("QConnectDisconnected"));
     session.on("state", (state) => state === "closed" && this.remove(id));
     if (program) session.on("notice", (text) => editor.notify("warn", `${view.name}: ${text}`));
-    session.on("start", () => view.screen?.hold());
+    session.on("start", () => {
+      view.screen?.hold();
+      this.last = { lacking: `${view.name} has not answered the last statement yet` };
+    });
     session.on("result", (result) => {
       view.screen?.flush();
       this.last = { result, name: view.name };

@@ -52,6 +52,20 @@ test("neither . nor a held step key repeats a statement", async () => {
   await sends(",n,n,n,n,n:QSend end<Enter>", "a", "b\n  2", "c", "end");
 });
 
+test("a motion over nothing sends nothing", async () => {
+  const { nvim, sends } = await connected({ text: "a:10\nf()\n" });
+  await sends("jgS0gShlgSi(:QSend end<Enter>", "end");
+  await nvim.expect("vim.fn.execute('messages')").toMatch("covers no text");
+});
+
+test("Ctrl-C gives up on typed text too, and drops what is queued", async () => {
+  const { nvim, received } = await connected({}, { intercept: never });
+  nvim.press(":QSend slow<Enter>:QSend n+:1<Enter>");
+  await nvim.answer("Ctrl-C gives up", "<C-c>");
+  await nvim.see("1 statement not sent");
+  expect([received, await nvim.value("vim.diagnostic.get(0)")]).toEqual([["slow"], []]);
+});
+
 test("a k file is sent as k, and Windows-1252 as what it says", async () => {
   const { sends } = await connected({
     file: "code.k",
@@ -143,4 +157,17 @@ test("omnifunc offers what the scan on connecting found", async () => {
     .toHaveLength(2);
   nvim.press("iselect from tr<C-x><C-o>");
   await nvim.see(/trade +table[^]*tradeId +column of trade/);
+});
+
+test("completion follows the catalog, and a new login scans again", async () => {
+  const { address, names } = await server();
+  home.catalog([{ address, variables: ["vOld"] }]);
+  const nvim = await editor(home);
+  await nvim.connect(address);
+  home.catalog([{ address, variables: ["vNew"] }]);
+  names.set("vLive", longs([]));
+  nvim.press(":QSession reconnect<Enter>");
+  await nvim
+    .expect("require('qconnect.host').wait('complete', { line = 'v' }).items")
+    .toMatchObject([{ word: "vNew" }, { word: "vLive" }]);
 });
