@@ -58,7 +58,7 @@ for (const [name, start, skip] of [
 test("keys typed before the host has started act on what was typed", async () => {
   const { taq, analytics } = await fleet();
   const nvim = await editor(home, { text: "who\n" });
-  nvim.press("gsvwap<Enter>");
+  nvim.press("gs<Up><Down>vwap<Enter>");
   await nvim.answer("`analytics", "1gs127<Up><Enter>");
   await nvim.see("`taq");
   expect([taq.received, analytics.received]).toEqual([["who"], ["who"]]);
@@ -133,6 +133,59 @@ test("a changed catalog shows in an open picker, and the cursor stays on its row
   await nvim.see(/> +ANALYTICS/);
 });
 
+test("the cursor keeps its row through loading, and Enter takes no other when that row goes", async () => {
+  const { taq, analytics, entries } = await fleet();
+  const nvim = await editor(home, {
+    text: "who\n",
+    options: "{ catalog_command = 'until test -e go; do sleep 0.1; done; echo []' }",
+  });
+  nvim.press("gs");
+  await nvim.answer("ANALYTICS", "<Up>");
+  await nvim.see(/> +127\S+ +ANALYTICS/);
+  home.write("go", "");
+  await nvim.see("Send to (2)");
+  await nvim.see(/> +127\S+ +ANALYTICS/);
+  home.catalog([entries[0]]);
+  await nvim.answer("Send to (1)", "<Enter>");
+  await nvim.expect("vim.fn.execute('messages')").toMatch("has changed or gone");
+  expect([taq.logins, analytics.logins]).toEqual([[], []]);
+  nvim.press("<Enter>");
+  await nvim.see("`taq");
+});
+
+test("one mark that later words have hidden is counted, and asked about", async () => {
+  const { taq, analytics } = await fleet();
+  const nvim = await editor(home, { text: "who\n" });
+  nvim.press("gs<Tab>vwap");
+  await nvim.answer("Send to (1, 1 marked)", "<Enter>");
+  await nvim.answer(/TAQ.HDB[^]*This row is marked/, "n");
+  await nvim.miss("Send to");
+  expect([taq.logins, analytics.logins]).toEqual([[], []]);
+  nvim.press("gs<Tab>vwap<Enter>");
+  await nvim.answer("This row is marked", "y");
+  await nvim.see("`taq");
+});
+
+test("rows that come just as the next search starts do not blank that one's", async () => {
+  await fleet();
+  const nvim = await editor(home);
+  nvim.press(":QConnect<Enter>");
+  await nvim.see("Connect to (2)");
+  await nvim.lua(`local host = require("qconnect.host")
+    local reply = host.reply
+    function host.reply(id, answer)
+      if answer.value.total == 1 then
+        host.reply = reply
+        require("qconnect.picker").refresh(1)
+      end
+      reply(id, answer)
+    end`);
+  nvim.press("w");
+  await nvim.see("Connect to (1)");
+  nvim.press("<Enter>");
+  await nvim.see("*qcon-ANALYTICS");
+});
+
 test("works without Telescope", async () => {
   await fleet();
   const nvim = await editor(home, { telescope: false, text: "who\n" });
@@ -157,6 +210,22 @@ test("several rows after 1gs fan out, once confirmed", async () => {
   nvim.press("y");
   await nvim.answer(/== 2 instances: S0.*S1.*\n`same\n\n== S2.*\n`odd\n\n== Waiting.*S3/, "<C-c>");
   await nvim.see("Gave up waiting");
+});
+
+test("a fan-out keeps its own report, shows a failure though closed, and gives up from the file", async () => {
+  const intercept = (code) => (code === "slow" ? never() : undefined);
+  const servers = await Promise.all([named("a", { intercept }), named("b", { intercept })]);
+  home.catalog(servers.map(({ address }) => ({ address })));
+  const nvim = await editor(home, { text: "slow\nwho\n" });
+  nvim.press("gs<Tab><Tab><Enter>");
+  await nvim.answer('Run "slow"', "y");
+  await nvim.answer("slow: 0 of 2", "qjgs<Tab><Tab><Enter>");
+  await nvim.answer('Run "who"', "y");
+  await nvim.answer("who: 2 of 2", "q");
+  await nvim.expect("vim.bo.filetype").toBe("q");
+  nvim.press("<C-c>");
+  await nvim.answer(/slow: 2 of 2[^]*Gave up waiting/, ":QResult<Enter>");
+  await nvim.see(/who: 2 of 2/);
 });
 
 test(":QCatalog edits, imports, scans and checks, and the picker shows the last known state", async () => {

@@ -14,16 +14,22 @@ local PAUSE_MS = 120
 ---@field shown? string The query whose rows are on screen and selectable
 ---@field asked? string The query of the latest search
 ---@field keep? table|false The entry to select again when that search is done
+---@field lost? string The query whose selected row went away, until the cursor moves
+---@field total? integer
 ---@field loading? boolean
 ---@field searches integer
----@field queue fun(unseen: boolean)[] Keys pressed before their rows had come
----@field held? string The query that those keys were pressed on
+---@field queue { query: string, action: fun(unseen: boolean) }[] Keys that wait for their rows
 local View = {}
 View.__index = View
 
 ---@return string
 function View:prompt()
   return self.telescope:_get_prompt()
+end
+
+---@return boolean
+function View:is_open()
+  return vim.api.nvim_buf_is_valid(self.telescope.prompt_bufnr)
 end
 
 ---@param row qconnect.Row
@@ -37,10 +43,11 @@ function View:entry(row)
   return entry
 end
 
----@param found qconnect.Rows
-function View:retitle(found)
+function View:retitle()
   local border = self.telescope.layout.prompt.border
-  local title = ("%s (%s)"):format(self.picker.title, found.loading and "loading…" or found.total)
+  local marks = #self.telescope:get_multi_selection()
+  local marked = marks > 0 and (", %d marked"):format(marks) or ""
+  local title = ("%s (%s%s)"):format(self.picker.title, self.total or "loading…", marked)
   if border and title ~= self.telescope.prompt_title then
     self.telescope.prompt_title = title
     border:change_title(title)
@@ -52,16 +59,19 @@ end
 ---@param emit fun(entry: table): boolean?
 ---@param complete fun()
 function View:find(prompt, emit, complete)
-  local query = self.held or prompt
+  local query = self.queue[1] and self.queue[1].query or prompt
   -- When the catalog changes under the cursor, the cursor stays with its row.
-  local keep = self.shown == query and not self.loading and self.telescope:get_selection()
+  local has_moved = self.telescope:get_index(self.telescope:get_selection_row() or 0) > 1
+  local keep = self.shown == query
+    and (has_moved or not self.loading)
+    and self.telescope:get_selection()
   self.keep = keep or (self.asked == query and not self.shown and self.keep)
   local limit = self.asked ~= query and vim.api.nvim_win_get_height(self.telescope.results_win) + 2
-  self.shown, self.asked = nil, query
+  self.shown, self.asked, self.lost = nil, query, self.lost == query and query or nil
   self.searches = self.searches + 1
   local search = self.searches
   local function is_current()
-    return search == self.searches and vim.api.nvim_buf_is_valid(self.telescope.prompt_bufnr)
+    return search == self.searches and self:is_open()
   end
   self.picker.rows(query, limit or nil, function(found)
     if not is_current() then
@@ -80,7 +90,8 @@ function View:find(prompt, emit, complete)
         return -- the prompt has changed again
       end
     end
-    self:retitle(found)
+    self.total = not found.loading and found.total or nil
+    self:retitle()
     complete()
     vim.schedule(function()
       if is_current() then
@@ -97,18 +108,16 @@ function View:settle(query, found)
   local kept = self.keep and self.telescope.manager:find_entry(self.keep)
   if kept then
     self.telescope:set_selection(self.telescope:get_row(kept))
+  elseif self.keep and self.keep.value.id then
+    self.lost = query
   end
-  if found.loading or not self.held then
+  if found.loading or not self.queue[1] then
     return
   end
-  local queue = self.queue
-  self.queue, self.held = {}, nil
-  for _, action in ipairs(queue) do
-    if vim.api.nvim_buf_is_valid(self.telescope.prompt_bufnr) then
-      action(not kept)
-    end
+  while self:is_open() and self.queue[1] and self.queue[1].query == query do
+    table.remove(self.queue, 1).action(not kept)
   end
-  if vim.api.nvim_buf_is_valid(self.telescope.prompt_bufnr) and self:prompt() ~= query then
+  if self:is_open() and (self.queue[1] or self:prompt() ~= query) then
     self.telescope:refresh()
   end
 end
@@ -118,17 +127,23 @@ end
 function View:when_current(action)
   local selection = self.telescope:get_selection()
   local is_waiting = self.loading and not (selection and selection.value.id)
-  if not self.held and self.shown == self:prompt() and not is_waiting then
+  if not self.queue[1] and self.shown == self:prompt() and not is_waiting then
     return action(false)
   end
-  self.held = self.held or self:prompt()
-  table.insert(self.queue, action)
+  table.insert(self.queue, { query = self:prompt(), action = action })
 end
 
 ---@param name? string Without one, asks
 function View:accept(name)
   self:when_current(function(unseen)
+    local prompts = require("qconnect.prompts")
     local chosen = self.telescope:get_multi_selection()
+    if #chosen == 0 and self.lost then
+      self.lost = nil
+      return prompts.notify("the row that you were on has changed or gone", vim.log.levels.WARN)
+    end
+    -- Several marks are meant, but one may be a Tab that was pressed to complete a word.
+    local stray = #chosen == 1 and not vim.list_contains(self.entries, chosen[1]) and chosen[1]
     if #chosen == 0 and #self.entries > 0 then
       chosen = { self.telescope:get_selection() }
     end
@@ -143,11 +158,22 @@ function View:accept(name)
     end
     self.accepted = true
     actions.close(self.telescope.prompt_bufnr)
-    if name then
+    if name and not stray then
       return self.picker.finish(name, ids)
     end
     vim.schedule(function()
-      require("qconnect.picker.menu")(self.picker, ids)
+      if
+        stray
+        and not prompts.confirm(
+          stray.display .. "\nThis row is marked, but your words do not match it. Use it?"
+        )
+      then
+        self.picker.finish()
+      elseif name then
+        self.picker.finish(name, ids)
+      else
+        require("qconnect.picker.menu")(self.picker, ids)
+      end
     end)
   end)
 end
@@ -174,12 +200,14 @@ function View:attach(map)
   end)
   action_set.shift_selection:replace(function(_, change)
     self:when_current(function()
+      self.lost = nil
       self.telescope:move_selection(change)
     end)
   end)
   actions.toggle_selection:replace(function()
     self:when_current(function()
       self.telescope:toggle_selection(self.telescope:get_selection_row())
+      self:retitle()
     end)
   end)
 end
@@ -239,7 +267,12 @@ return function(picker)
     results_title = false,
     default_text = picker.query,
     finder = finder,
-    sorter = require("telescope.sorters").empty(),
+    -- Telescope's own sorters drop every row once the search before this one has completed.
+    sorter = require("telescope.sorters").new({
+      score = function(_, _, entry, add)
+        add(1, entry)
+      end,
+    }),
     previewer = picker.preview and view:previewer() or nil,
     selection_strategy = "reset",
     file_ignore_patterns = {},
