@@ -77,6 +77,7 @@ function M.scratch(name)
     buffer = buffer,
     callback = function()
       M.set_lines(buffer, 0, -1, kept)
+      vim.bo[buffer].syntax = vim.bo[buffer].syntax
     end,
   })
   return buffer, true
