@@ -25,9 +25,7 @@ export const qStudio: Importer = {
         if (!HAS_PORT.test(address) || text.length > 4096)
           throw new Error("it is not [folder/name@]host:port");
         if (LOGIN.test(path))
-          throw new Error(
-            "what stands before its @ may be a login; that goes last, as host:port:user:password",
-          );
+          throw new Error("its name may be a login, which goes last: host:port:user:password");
         const slash = path.lastIndexOf("/");
         return {
           address,
