@@ -130,8 +130,8 @@ export async function scale({ home, pair, typed }) {
   report(
     "Ten times the catalog: keystroke",
     `median ${ms(median(large.keys))}, 95% ${ms(p95(large.keys))}, worst ${ms(worst(large.keys))}`,
-    "95% within 50 ms",
-    p95(large.keys) <= 50,
+    "within 50 ms",
+    worst(large.keys) <= 50,
   );
 }
 
