@@ -5,10 +5,13 @@ require("qconnect.highlights")
 local M = {}
 
 ---@param buffer integer
+---@param window integer
 ---@param kind string
-local function prepare(buffer, kind)
+local function prepare(buffer, window, kind)
   vim.bo[buffer].filetype = "qconnect-report"
   if vim.startswith(kind, "fan-out") then
+    -- The names of a large group would fill the window and hide its answer.
+    vim.wo[window][0].wrap = false
     vim.keymap.set("n", "<C-c>", function()
       require("qconnect.host").notify("give_up", {})
     end, { buffer = buffer, desc = "Give up waiting for q" })
@@ -26,7 +29,7 @@ function M.show(kind, lines, how)
   windows.set_lines(buffer, 0, -1, lines)
   local window = (is_new or how == "enter") and windows.show(buffer, "below")
   if is_new then
-    prepare(buffer, kind)
+    prepare(buffer, window, kind)
   end
   if how == "enter" then
     windows.enter(window)
