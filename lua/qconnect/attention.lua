@@ -2,42 +2,74 @@
 -- work would run their typing as commands, send it to a server, or take it for a yes.
 local M = {}
 
+---@alias qconnect.Awaited "session"|"window"|"question"
+
+-- Insert mode outlasts :stopinsert, and a picker's closing, until Neovim is next idle.
+local MODE_LAG_MS = 30
 local HINT_MS = 300
 
 ---@return table
 local function whereabouts()
   local window = vim.api.nvim_get_current_win()
-  -- A terminal's text changes by itself.
-  return vim.bo.buftype == "terminal" and { window }
+  -- A console's text changes by itself, so it counts its keys.
+  return vim.b.qconnect_keys and { window, vim.b.qconnect_keys }
     or { window, vim.b.changedtick, vim.fn.line(".") }
-end
-
----Where the user was on last asking for each.
----@type table<"session"|"window", table>
-local asked_from = {}
-
----@param what "session"|"window"
-function M.expect(what)
-  asked_from[what] = whereabouts()
-end
-
----Whether the user has done nothing since asking, so that the cursor may move into it.
----@param what "session"|"window"
----@return boolean
-function M.awaits(what)
-  return vim.fn.mode() == "n" and vim.deep_equal(asked_from[what], whereabouts())
 end
 
 ---@return boolean
 local function is_typing()
-  return vim.fn.mode(true):find("^n?[iRc]") ~= nil and not require("qconnect.host").is_awaited()
+  local mode = vim.fn.mode(true)
+  return (mode:find("^[iRtc]") or mode:find("^ni")) ~= nil
 end
 
----Runs `action` once the user is not typing text or a command.
----@param action fun()
-function M.when_free(action)
-  if not is_typing() then
-    return action()
+---Where the user was on last asking for each.
+---@type table<qconnect.Awaited, { place: table, typing: boolean }>
+local asked = {}
+
+---@param what qconnect.Awaited
+function M.expect(what)
+  asked[what] = { place = whereabouts(), typing = is_typing() }
+end
+
+---@param what qconnect.Awaited
+---@return boolean
+local function has_stayed(what)
+  return asked[what] ~= nil and vim.deep_equal(asked[what].place, whereabouts())
+end
+
+---Runs `enter`, in Normal mode, if the user has done nothing since asking; else `otherwise`.
+---@param what qconnect.Awaited
+---@param enter fun()
+---@param otherwise? fun()
+function M.if_waiting(what, enter, otherwise)
+  local function decide()
+    local action = has_stayed(what) and vim.fn.mode() == "n" and enter or otherwise
+    return action and action()
+  end
+  if not (has_stayed(what) and is_typing()) then
+    return decide()
+  elseif asked[what].typing then
+    vim.cmd.stopinsert()
+  end
+  vim.defer_fn(decide, MODE_LAG_MS)
+end
+
+local waits = 0
+
+---As vim.wait. It takes no keys, whatever the mode, so a question need not wait for its end.
+---@param timeout_ms integer
+---@param is_done fun(): boolean
+function M.wait(timeout_ms, is_done)
+  waits = waits + 1
+  vim.wait(timeout_ms, is_done, 1)
+  waits = waits - 1
+end
+
+---Runs `ask` once the user is not typing, or at once if their last key asked for it.
+---@param ask fun()
+function M.when_free(ask)
+  if waits > 0 or not is_typing() or (has_stayed("question") and asked.question.typing) then
+    return ask()
   end
   local done = false
   vim.api.nvim_create_autocmd("ModeChanged", {
@@ -45,7 +77,7 @@ function M.when_free(action)
       vim.schedule(function()
         if not done and not is_typing() then
           done = true
-          action()
+          ask()
         end
       end)
       return done
@@ -53,7 +85,7 @@ function M.when_free(action)
   })
   vim.defer_fn(function()
     if not done then
-      require("qconnect.prompts").notify("a question is waiting for you to finish typing")
+      require("qconnect.prompts").notify("a question is waiting for you to return to Normal mode")
     end
   end, HINT_MS)
 end

@@ -1,4 +1,5 @@
 -- The Ex commands, each given what nvim_create_user_command passes.
+local attention = require("qconnect.attention")
 local host = require("qconnect.host")
 local picker = require("qconnect.picker")
 local sessions = require("qconnect.sessions")
@@ -19,7 +20,7 @@ end
 function M.QConnect(given, telescope)
   local words = vim.trim(given.args)
   local params = { ask = given.bang or given.range > 0, enter = true }
-  require("qconnect.attention").expect("session")
+  attention.expect("session")
   if not host.start() then
     return
   elseif words ~= "" and host.wait("is_direct", { words = words }) then
@@ -38,6 +39,7 @@ end
 
 ---@param given table
 function M.QResult(given)
+  attention.expect("window")
   local first = given.fargs[1]
   if first == "export" or first == "export!" then
     host.send("result_export", {
@@ -66,11 +68,13 @@ end
 
 ---@param given table
 function M.QCreds(given)
+  attention.expect("window")
   host.send("creds", { args = given.fargs, folder = vim.fn.getcwd() })
 end
 
 ---@param given table
 function M.QCatalog(given)
+  attention.expect("window")
   local args = given.fargs[1] == "import" and expanded(given.fargs) or given.fargs
   host.send("catalog", { args = args, folder = vim.fn.getcwd() })
 end

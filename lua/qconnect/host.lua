@@ -1,4 +1,5 @@
 -- The channel to the Node host, which starts on first use and again after a crash.
+local attention = require("qconnect.attention")
 local config = require("qconnect.config")
 local prompts = require("qconnect.prompts")
 
@@ -17,7 +18,6 @@ local configured
 ---@type table<integer, fun(err?: string, value?: any)>
 local callbacks = {}
 local last_id = 0
-local waits = 0
 
 ---@param code integer
 ---@param stderr string[]
@@ -54,7 +54,7 @@ end
 ---Begins a command: starts the host if need be, and gives it the options if they have changed.
 ---@return boolean running If not, the user has been told why
 function M.start()
-  require("qconnect.attention").expect("window")
+  attention.expect("question")
   if not channel then
     local obstacle = M.obstacle()
     if obstacle then
@@ -127,18 +127,10 @@ function M.wait(method, params, timeout_ms)
   M.send(method, params, function(err, value)
     done, result, failure = true, value, err
   end)
-  waits = waits + 1
-  vim.wait(timeout_ms or 5000, function()
+  attention.wait(timeout_ms or 5000, function()
     return done
-  end, 1)
-  waits = waits - 1
+  end)
   return result, failure
-end
-
----Whether the editor is standing in `wait`, and so takes no keys.
----@return boolean
-function M.is_awaited()
-  return waits > 0
 end
 
 ---@param id integer

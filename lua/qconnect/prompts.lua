@@ -1,4 +1,6 @@
 -- Messages to the user, and the host's questions.
+local attention = require("qconnect.attention")
+
 local M = {}
 
 local shows_progress = false
@@ -54,6 +56,7 @@ end
 
 function ask.choose(question, answer, items)
   vim.ui.select(items, { prompt = question .. ":" }, function(_, index)
+    vim.cmd.redraw()
     answer(index)
   end)
 end
@@ -78,9 +81,9 @@ function M.ask(kind, question, items)
       require("qconnect.host").notify("answer", { value = value })
       -- A password often follows. Typed ahead of its prompt, it would run as Normal-mode keys.
       if type(value) == "string" then
-        vim.wait(300, function()
+        attention.wait(300, function()
           return started > question_number
-        end, 5)
+        end)
       end
     end
   end
@@ -92,7 +95,7 @@ function M.ask(kind, question, items)
     end
   end
   vim.schedule(function()
-    require("qconnect.attention").when_free(put)
+    attention.when_free(put)
   end)
 end
 

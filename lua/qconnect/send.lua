@@ -31,6 +31,9 @@ local function send(request, count, full)
   if not host.start() then
     return
   end
+  if full then
+    require("qconnect.attention").expect("window")
+  end
   request.full, request.ask = full, count == 2 or count == 16
   local active = require("qconnect.sessions").active()
   if count == 0 and (active or (was_running and host.wait("has_target", {}))) then

@@ -1,4 +1,5 @@
 -- A session's terminal buffer: the host's console, or a job running qcon_program.
+local attention = require("qconnect.attention")
 local host = require("qconnect.host")
 local windows = require("qconnect.windows")
 local buffers = require("qconnect.sessions").buffers
@@ -69,10 +70,15 @@ end
 function M.open(id, name)
   local buffer = create(id)
   rename(buffer, name)
+  vim.b[buffer].qconnect_keys = 0
   channels[id] = vim.api.nvim_open_term(buffer, {
     force_crlf = false,
     on_input = function(_, _, _, keys)
       if buffers[id] == buffer then
+        vim.b[buffer].qconnect_keys = vim.b[buffer].qconnect_keys + 1
+        if keys:find("\r$") then
+          attention.expect("question")
+        end
         host.notify("keys", { id = id, keys = keys, columns = vim.api.nvim_win_get_width(0) })
       end
     end,
@@ -148,7 +154,6 @@ function M.show(id, enter)
     return
   end
   local typing_in = vim.fn.mode() == "t" and vim.api.nvim_get_current_buf()
-  enter = enter and require("qconnect.attention").awaits("session")
   local window = windows.find(function(shown)
     return shown == buffer
   end) or windows.find(function(shown)
@@ -160,8 +165,12 @@ function M.show(id, enter)
   -- A terminal window follows the output while its cursor is on the last line.
   vim.api.nvim_win_set_cursor(window, { vim.api.nvim_buf_line_count(buffer), 0 })
   if enter then
-    vim.api.nvim_set_current_win(window)
-    vim.cmd.startinsert()
+    attention.if_waiting("session", function()
+      if vim.api.nvim_win_is_valid(window) then
+        vim.api.nvim_set_current_win(window)
+        vim.cmd.startinsert()
+      end
+    end)
   end
 end
 

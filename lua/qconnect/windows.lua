@@ -35,9 +35,11 @@ end
 ---Moves into a window that a command asked for, unless the user has gone on to something else.
 ---@param window integer
 function M.enter(window)
-  if require("qconnect.attention").awaits("window") then
-    vim.api.nvim_set_current_win(window)
-  end
+  require("qconnect.attention").if_waiting("window", function()
+    if vim.api.nvim_win_is_valid(window) then
+      vim.api.nvim_set_current_win(window)
+    end
+  end)
 end
 
 ---Sets options for as long as the window shows this buffer, and turns off its margins.

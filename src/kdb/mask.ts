@@ -4,7 +4,7 @@ const MASK = "****";
 
 const PART = String.raw`[^:\s"\x60;]{0,256}`;
 /** Two digits after a colon are a time's minutes or seconds: `09:30:00,time<16:00`. */
-const NOT_TIME = String.raw`(?!\d\d[a-z]?\b)`;
+const NOT_TIME = String.raw`(?!\d\d[tuvnp]?\b)`;
 /** A handle up to the colon before its password. Without its opening colon, the port is a number. */
 const UP_TO_PASSWORD = [
   String.raw`(?<=["\x60]):(?:unixs?:\/\/|(?:tcps:\/\/)?[\w.-]{0,256}:)\w{1,32}:${PART}:`,

@@ -2,7 +2,7 @@
 import type { Instance } from "../catalog/instance.ts";
 import { addressed, isAddress, onlyTarget, targets } from "../catalog/targets.ts";
 import { parseAddress } from "../kdb/address.ts";
-import { maskAfterPort } from "../kdb/mask.ts";
+import { maskAfterPort, maskPasswords } from "../kdb/mask.ts";
 import { messageOf } from "../text/phrases.ts";
 import { Cancelled } from "../user/prompts.ts";
 import type { Host } from "./host.ts";
@@ -67,7 +67,7 @@ async function chosenSession(
     : all.filter((each) => each.name.toLowerCase().includes(name.toLowerCase()));
   if (found.length === 1) return found[0]!;
   throw new Error(
-    `${found.length === 0 ? "no session is" : "several sessions are"} called ${name}`,
+    `${found.length === 0 ? "no session is" : "several sessions are"} called ${maskPasswords(name)}`,
   );
 }
 
@@ -127,6 +127,7 @@ export function connectMethods(host: Host) {
       ask?: boolean;
       current?: number;
     }) {
+      if (isAddress(name)) forgetPassword(host, name);
       const here = views.get(current);
       if (action === "activate") {
         const view = await sessions.activate(chosenSession(host, name, here));

@@ -68,7 +68,8 @@ export class FanOutView {
     this.running.delete(kind);
   }
 
-  giveUp(): void {
-    for (const fanOut of this.running.values()) fanOut.giveUp();
+  /** On the one that has this report, or on all. */
+  giveUp(report?: string): void {
+    for (const [kind, fanOut] of this.running) if (kind === (report ?? kind)) fanOut.giveUp();
   }
 }

@@ -67,7 +67,7 @@ export class Pickers {
   /** Opens a picker of one of the kinds in picker/init.lua. Lua numbers its own upwards. */
   pick<T>(kind: string, query: string, source: Source<T>): Promise<Picked<T>> {
     const picker = --this.lastOwn;
-    this.editor.tell("picker", "open", kind, query, { id: picker });
+    this.editor.tell("picker", "ask", kind, query, picker);
     return this.serve(picker, source);
   }
 

@@ -137,10 +137,10 @@ export class Sender {
     },
 
     /** Ctrl-C, in a buffer that code was sent from or in the fan-out's. */
-    give_up: ({ ids = [] }: { ids?: number[] }) => {
+    give_up: ({ ids = [], report }: { ids?: number[]; report?: string }) => {
       if (ids.includes(CONNECTING)) this.host.views.stopConnecting();
       for (const id of new Set(ids)) this.host.views.get(id)?.session.interrupt();
-      if (ids.length === 0 || ids.includes(FAN_OUT)) this.fanOuts.giveUp();
+      if (report || ids.includes(FAN_OUT)) this.fanOuts.giveUp(report);
     },
   };
 

@@ -134,12 +134,15 @@ describe("send", () => {
       },
     });
     // The resolver reads 127.1 as 127.0.0.1, with no look-up.
-    const addresses = [first.address, `127.1:${first.port}`, slow.address];
+    const addresses = [
+      first.address,
+      `127.1:${first.port}`,
+      `[::ffff:127.0.0.1]:${first.port}`,
+      slow.address,
+    ];
     const { status, stdout } = await run("send", "--all", "--yes", "-e", "6*7", ...addresses);
-    expect(stdout).toMatch(/Not sent again: its IP address and port are those of 127/);
-    expect(stdout).toMatch(
-      new RegExp(`== ${slow.address}\\n\\(the same as 127\\S+:${first.port}\\)`),
-    );
+    expect(stdout).toMatch(/Not sent again: its IP address and port are those of /);
+    expect(stdout).toMatch(new RegExp(`== ${slow.address}\\n\\(the same as \\S+:${first.port}\\)`));
     expect([status, first.received, slow.received]).toEqual([0, ["6*7"], ["6*7"]]);
   });
 });

@@ -66,3 +66,77 @@ test("a question waits for the end of Insert mode", async () => {
   nvim.press("<Escape>");
   await nvim.see("Login refused. User for");
 });
+
+test("a question waits for someone who types in a console, unless their own line raised it", async () => {
+  const [quick, { address, reached, sockets }] = [await server(), await held()];
+  const nvim = await editor(home, { options: "{ connect_timeout = 60 }" });
+  await nvim.connect(quick.address);
+  nvim.press(`:QConnect ${address}<Enter><C-w>wi6*`);
+  await reached();
+  await nvim.see(">6*");
+  sockets[0].destroy();
+  await nvim.expect("vim.fn.execute('messages')").toMatch("a question is waiting");
+  nvim.press("7<Enter>");
+  await nvim.answer(/│42$/m, "<C-\\><C-n>");
+  await nvim.answer("User for", "<Escape>");
+  await nvim.miss(/User for.*: *$/m);
+  nvim.press("iexit 0<Enter>");
+  await nvim.see("would end");
+  expect(quick.received).toEqual(["6*7"]);
+});
+
+test("a password typed straight after a floating input is still a password", async () => {
+  const { address, logins } = await server({ logins: ["al:xisecret"] });
+  const nvim = await editor(home, {
+    options: "{ scan_on_connect = false }",
+    init: `function vim.ui.input(_, done)
+      local buffer = vim.api.nvim_create_buf(false, true)
+      local window = vim.api.nvim_open_win(buffer, true, { relative = "editor", row = 5, col = 5, width = 20, height = 1, title = "Floating", border = "single" })
+      vim.keymap.set("i", "<CR>", function()
+        local text = vim.api.nvim_get_current_line()
+        vim.cmd.stopinsert()
+        vim.api.nvim_win_close(window, true)
+        done(text)
+      end, { buffer = buffer })
+      vim.cmd.startinsert()
+    end`,
+  });
+  nvim.press(`:QConnect! ${address}<Enter>`);
+  await nvim.answer("Floating", "al<Enter>xisecret<Enter>");
+  await expect.poll(() => logins).toEqual(["al:xisecret"]);
+});
+
+test("a command that is mapped in Terminal mode gets the cursor", async () => {
+  const { address } = await server();
+  home.store({ [`helm-q/${address}/al`]: "s3cret" });
+  const nvim = await editor(home, { init: "vim.keymap.set('t', '<M-w>', '<Cmd>QCreds show<CR>')" });
+  nvim.press(`:QConnect ${address}<Enter>`);
+  await nvim.answer("-- TERMINAL --", "<M-w>");
+  await nvim.expect(PLACE).toEqual(["", "n", "s3cret"]);
+});
+
+test("a pick in one burst of keys lands in the console every time", async () => {
+  home.catalog([{ address: (await server()).address, service: "AAA" }]);
+  const nvim = await editor(home);
+  for (let time = 0; time < 12; time++) {
+    await nvim.connect("<Enter>AAA");
+    expect(await nvim.value("vim.bo.filetype")).toBe("q");
+  }
+});
+
+test("what a slow catalog delays does not come into the typing", async () => {
+  const { address, logins } = await server();
+  home.catalog([{ address, service: "PROD" }]);
+  const nvim = await editor(home, {
+    telescope: false,
+    options: "{ catalog_command = 'until test -e go; do sleep 0.1; done; echo []' }",
+  });
+  nvim.press(":QCatalog edit<Enter>gs");
+  await nvim.answer("(words):", "PROD<Enter>oy:");
+  await nvim.see(/^y:/m);
+  home.write("go", "");
+  await nvim.expect("vim.fn.execute('messages')").toMatch("a question is waiting");
+  await nvim.answer('"service": "PROD"', "1");
+  await nvim.expect(PLACE).toEqual(["q", "i", "y:1"]);
+  expect(logins).toEqual([]);
+});

@@ -133,25 +133,28 @@ test("a changed catalog shows in an open picker, and the cursor stays on its row
   await nvim.see(/> +ANALYTICS/);
 });
 
-test("the cursor keeps its row through loading, and Enter takes no other when that row goes", async () => {
-  const { taq, analytics, entries } = await fleet();
-  const nvim = await editor(home, {
-    text: "who\n",
-    options: "{ catalog_command = 'until test -e go; do sleep 0.1; done; echo []' }",
-  });
-  nvim.press("gs");
-  await nvim.answer("ANALYTICS", "<Up>");
-  await nvim.see(/> +127\S+ +ANALYTICS/);
-  home.write("go", "");
-  await nvim.see("Send to (2)");
-  await nvim.see(/> +127\S+ +ANALYTICS/);
-  home.catalog([entries[0]]);
-  await nvim.answer("Send to (1)", "<Enter>");
-  await nvim.expect("vim.fn.execute('messages')").toMatch("has changed or gone");
-  expect([taq.logins, analytics.logins]).toEqual([[], []]);
-  nvim.press("<Enter>");
-  await nvim.see("`taq");
-});
+test.for(["<Enter>", "<Tab>"])(
+  "the cursor keeps its row through loading, and %s takes no other when that row goes",
+  async (key) => {
+    const { taq, analytics, entries } = await fleet();
+    const nvim = await editor(home, {
+      text: "who\n",
+      options: "{ catalog_command = 'until test -e go; do sleep 0.1; done; echo []' }",
+    });
+    nvim.press("gs");
+    await nvim.answer("ANALYTICS", "<Up>");
+    await nvim.see(/> +127\S+ +ANALYTICS/);
+    home.write("go", "");
+    await nvim.see("Send to (2)");
+    await nvim.see(/> +127\S+ +ANALYTICS/);
+    home.catalog([entries[0]]);
+    await nvim.answer("Send to (1)", key);
+    await nvim.expect("vim.fn.execute('messages')").toMatch("has changed or gone");
+    expect([taq.logins, analytics.logins]).toEqual([[], []]);
+    nvim.press("<Enter>");
+    await nvim.see("`taq");
+  },
+);
 
 test("one mark that later words have hidden is counted, and asked about", async () => {
   const { taq, analytics } = await fleet();

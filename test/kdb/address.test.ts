@@ -98,6 +98,7 @@ test.for([
   ['`$"tcps",":h:5000"', '`$"tcps",":h:5000"'],
   ['`$"::",string[p],":al:220022"', '`$"::",string[p],":al:****"'],
   ['`$":h:5000:al smith:pw"', '`$":h:5000:al smith:****"'],
+  ['`$":",h,":",p,":10a:pw"', '`$":",h,":",p,":10a:****"'],
   ['hsym`$"h:5000:1234:pw"', 'hsym`$"h:5000:1234:****"'],
   ['`$":ws://al:p@w@h:80"', '`$":ws://al:****@h:80"'],
 ])("masks %s", ([code, masked]) => expect(maskPasswords(code)).toBe(masked));

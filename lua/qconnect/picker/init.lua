@@ -1,4 +1,5 @@
 -- Pickers over rows that the host supplies, in Telescope or else in vim.ui.
+local attention = require("qconnect.attention")
 local host = require("qconnect.host")
 
 local M = {}
@@ -81,6 +82,7 @@ local last_id = 0
 ---@param announce? fun(id: integer) Tells the host what the picker is for
 function M.open(kind, query, options, announce)
   M.close()
+  attention.expect("window")
   last_id = last_id + 1
   local id = options.id or last_id
   local function request(method, params, callback)
@@ -119,6 +121,16 @@ function M.open(kind, query, options, announce)
     picker.finish()
     error(err, 0)
   end
+end
+
+---A picker that the host asks for, which is a question like any other.
+---@param kind string
+---@param query string
+---@param id integer
+function M.ask(kind, query, id)
+  attention.when_free(function()
+    M.open(kind, query, { id = id })
+  end)
 end
 
 ---@param id integer

@@ -55,7 +55,9 @@ return function(picker)
         if not found.loading and picker.refresh then
           picker.refresh = nil
           vim.schedule(function()
-            cancel_on_error(picker, choose, picker, found)
+            require("qconnect.attention").when_free(function()
+              cancel_on_error(picker, choose, picker, found)
+            end)
           end)
         end
       end)

@@ -32,8 +32,10 @@ local function attach(view, map)
   end)
   actions.toggle_selection:replace(function()
     view:when_current(function()
-      view.telescope:toggle_selection(view.telescope:get_selection_row())
-      view:retitle()
+      if not view:has_slipped() then
+        view.telescope:toggle_selection(view.telescope:get_selection_row())
+        view:retitle()
+      end
     end)
   end)
 end

@@ -1,5 +1,6 @@
 -- Keeps Telescope's rows, and the keys that act on them, in step with the host's late replies.
 local actions = require("telescope.actions")
+local prompts = require("qconnect.prompts")
 
 -- A keystroke gets a screenful of rows. The rest come when typing has paused for this long.
 local PAUSE_MS = 120
@@ -132,14 +133,23 @@ function View:when_current(action)
   table.insert(self.queue, { query = self:prompt(), action = action })
 end
 
+---Whether the cursor is on its row only because another went away. The user is told, once.
+---@return boolean
+function View:has_slipped()
+  local lost = self.lost ~= nil
+  self.lost = nil
+  if lost then
+    prompts.notify("the row that you were on has changed or gone", vim.log.levels.WARN)
+  end
+  return lost
+end
+
 ---@param name? string Without one, asks
 function View:accept(name)
   self:when_current(function(unseen)
-    local prompts = require("qconnect.prompts")
     local chosen = self.telescope:get_multi_selection()
-    if #chosen == 0 and self.lost then
-      self.lost = nil
-      return prompts.notify("the row that you were on has changed or gone", vim.log.levels.WARN)
+    if #chosen == 0 and self:has_slipped() then
+      return
     end
     -- Several marks are meant, but one may be a Tab that was pressed to complete a word.
     local stray = #chosen == 1 and not vim.list_contains(self.entries, chosen[1]) and chosen[1]
@@ -164,7 +174,7 @@ function View:accept(name)
       if
         stray
         and not prompts.confirm(
-          stray.display .. "\nThis row is marked, but your words do not match it. Use it?"
+          stray.display .. "\nThis row is marked, but is no longer listed. Use it?"
         )
       then
         self.picker.finish()

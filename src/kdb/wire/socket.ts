@@ -90,4 +90,4 @@ export async function openSocket(address: Address, signal: AbortSignal): Promise
 
 /** As `Link.peer`. A Unix socket leads to the process at that port of this machine. */
 export const peerOf = ({ remoteAddress = "localhost" }: net.Socket, { port }: Address): string =>
-  endpoint({ host: remoteAddress, port });
+  endpoint({ host: remoteAddress.replace(/^::ffff:(?=\d+\.)/, ""), port });
