@@ -165,12 +165,7 @@ function M.show(id, enter)
   -- A terminal window follows the output while its cursor is on the last line.
   vim.api.nvim_win_set_cursor(window, { vim.api.nvim_buf_line_count(buffer), 0 })
   if enter then
-    attention.if_waiting("session", function()
-      if vim.api.nvim_win_is_valid(window) then
-        vim.api.nvim_set_current_win(window)
-        vim.cmd.startinsert()
-      end
-    end)
+    windows.enter(window, "session")
   end
 end
 

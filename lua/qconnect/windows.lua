@@ -34,10 +34,14 @@ end
 
 ---Moves into a window that a command asked for, unless the user has gone on to something else.
 ---@param window integer
-function M.enter(window)
-  require("qconnect.attention").if_waiting("window", function()
+---@param what? "session" A session's is entered in Terminal mode
+function M.enter(window, what)
+  require("qconnect.attention").if_waiting(what or "window", function()
     if vim.api.nvim_win_is_valid(window) then
       vim.api.nvim_set_current_win(window)
+      if what == "session" then
+        vim.cmd.startinsert()
+      end
     end
   end)
 end

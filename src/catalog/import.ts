@@ -49,6 +49,5 @@ export function importList(text: string, name: string, defaultPort: number): Imp
       imported.skipped.push(`${name}:${row.line}: skipped: ${messageOf(error)}`);
     }
   }
-
   return imported;
 }

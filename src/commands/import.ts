@@ -4,7 +4,7 @@ import { dirname } from "node:path";
 import { importList } from "../catalog/import.ts";
 import { catalogText, label, type Instance } from "../catalog/instance.ts";
 import { Lookup } from "../credentials/lookup.ts";
-import { PassStore } from "../credentials/pass.ts";
+import { MemoryStore } from "../credentials/memory.ts";
 import type { Workspace } from "../sessions/workspace.ts";
 import { counted, messageOf } from "../text/phrases.ts";
 import { exists, readText, writeWhole } from "../user/files.ts";
@@ -55,11 +55,10 @@ async function storePasswords(
       prompts.warn(`The password for ${label(instance)} was not saved: ${messageOf(error)}`);
     }
   }
-  const inPass = keyring.stores[0] instanceof PassStore;
   prompts.info(
-    inPass
-      ? `Saved ${counted(saved, "password")}`
-      : `Kept ${counted(saved, "password")} in memory only, until this program ends`,
+    keyring.stores[0] instanceof MemoryStore
+      ? `Kept ${counted(saved, "password")} in memory only, until this program ends`
+      : `Saved ${counted(saved, "password")}`,
   );
 }
 

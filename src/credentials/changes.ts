@@ -1,6 +1,7 @@
 // The changes that a user makes to entries. Each asks before it destroys anything.
 import type { Prompts } from "../user/prompts.ts";
 import type { Keyring } from "./keyring.ts";
+import { MemoryStore } from "./memory.ts";
 import { withPassword, type Entry, type Recipe } from "./store.ts";
 
 export async function typedTwice(name: string, prompts: Prompts): Promise<string> {
@@ -13,7 +14,7 @@ export async function typedTwice(name: string, prompts: Prompts): Promise<string
 }
 
 const where = ({ store, name }: Entry) =>
-  store.place === "memory" ? `${name} (in memory only)` : name;
+  store instanceof MemoryStore ? `${name} (in memory only)` : name;
 
 /** The entry to write to, and whether it exists, in which case the user has agreed to replace it. */
 async function claim(keyring: Keyring, name: string, prompts: Prompts) {

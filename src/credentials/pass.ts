@@ -23,6 +23,19 @@ const complaint = ({ stderr, failure }: Finished) =>
     .slice(0, 4)
     .join(" ") || failure;
 
+/** Whether gpg holds any of these keys, locked or not. */
+export async function hasSecretKey(ids: string[]): Promise<boolean> {
+  const { stdout } = await runProgram([
+    "gpg",
+    "--batch",
+    "--with-colons",
+    "--list-secret-keys",
+    "--",
+    ...ids,
+  ]);
+  return /^sec:/m.test(stdout.toString());
+}
+
 export class PassStore implements Store {
   constructor(
     readonly place: string,
@@ -96,14 +109,7 @@ export class PassStore implements Store {
     // gpg says "No secret key" of a locked key too, so ask which of the entry's keys we hold.
     const keys = [...first.stderr.matchAll(/ENC_TO (\w+)/g)].map(([, key]) => key!);
     if (keys.length === 0) throw new Unreadable(`cannot decrypt ${name}: ${complaint(first)}`);
-    const listed = await runProgram([
-      "gpg",
-      "--batch",
-      "--with-colons",
-      "--list-secret-keys",
-      ...keys,
-    ]);
-    if (!/^sec:/m.test(listed.stdout.toString()) && !keys.some((key) => /^0+$/.test(key))) {
+    if (!(await hasSecretKey(keys)) && !keys.some((key) => /^0+$/.test(key))) {
       throw new Unreadable(
         `cannot decrypt ${name}: the secret key ${keys.join(" or ")} is missing`,
       );

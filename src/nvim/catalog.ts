@@ -2,7 +2,6 @@
 import { mkdir, stat } from "node:fs/promises";
 import { dirname, join, parse } from "node:path";
 import { catalogPaths } from "../catalog/sources.ts";
-import { isAddress } from "../catalog/targets.ts";
 import {
   checkStatus,
   scanFleet,
@@ -78,7 +77,7 @@ export async function catalog(
   folder: string,
 ): Promise<void> {
   const { workspace, views, editor, prompts } = host;
-  for (const arg of args) if (isAddress(arg)) forgetPassword(host, arg);
+  for (const arg of args) forgetPassword(host, arg);
   await host.loadCatalog();
   if (action === "edit") return edit(host, args[0]);
   if (action === "import") return importInto(host, args, folder);

@@ -32,8 +32,9 @@ export async function resolveTarget(host: Host, target: string): Promise<Instanc
   );
 }
 
-/** Takes a typed address's password out of the command-line history. */
+/** If what was typed is an address, takes its password out of the command-line history. */
 export function forgetPassword({ editor }: Host, typed: string): void {
+  if (!isAddress(typed)) return;
   let masked = maskAfterPort(typed);
   try {
     const { shown, password } = parseAddress(typed);
@@ -92,7 +93,7 @@ export function connectMethods(host: Host) {
     }) {
       const connected = async () => {
         if (picker === undefined) {
-          if (isAddress(target!)) forgetPassword(host, target!);
+          forgetPassword(host, target!);
           return sessions.connect(await resolveTarget(host, target!), ask);
         }
         const {
@@ -127,7 +128,7 @@ export function connectMethods(host: Host) {
       ask?: boolean;
       current?: number;
     }) {
-      if (isAddress(name)) forgetPassword(host, name);
+      forgetPassword(host, name);
       const here = views.get(current);
       if (action === "activate") {
         const view = await sessions.activate(chosenSession(host, name, here));

@@ -1,7 +1,6 @@
 // :QCreds.
 import { Command, CommanderError } from "commander";
 import type { Instance } from "../catalog/instance.ts";
-import { isAddress } from "../catalog/targets.ts";
 import { defineCreds, runCreds } from "../commands/creds.ts";
 import { joinPairs } from "../commands/flags.ts";
 import { maskPasswords } from "../kdb/mask.ts";
@@ -22,7 +21,7 @@ function command(host: Host, folder?: string): Command {
 }
 
 export async function creds(host: Host, args: string[], folder: string): Promise<void> {
-  for (const arg of args) if (isAddress(arg)) forgetPassword(host, arg);
+  for (const arg of args) forgetPassword(host, arg);
   const parser = command(host, folder);
   if (!parser.commands.some((each) => each.name() === args[0])) {
     throw new Error(

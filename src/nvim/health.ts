@@ -2,6 +2,7 @@
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { noCatalog } from "../catalog/sources.ts";
+import { hasSecretKey } from "../credentials/pass.ts";
 import { counted, messageOf } from "../text/phrases.ts";
 import { visibleLine } from "../text/visible.ts";
 import { runProgram } from "../user/program.ts";
@@ -40,15 +41,7 @@ async function keyChecks(place: string, prefix: string): Promise<Check[]> {
     .split("\n")
     .map((line) => line.replace(/#.*/, "").trim())
     .filter(Boolean);
-  const { stdout } = await runProgram([
-    "gpg",
-    "--batch",
-    "--with-colons",
-    "--list-secret-keys",
-    "--",
-    ...ids,
-  ]);
-  if (/^sec:/m.test(stdout.toString())) return [];
+  if (await hasSecretKey(ids)) return [];
   return [["warn", `gpg has no secret key for ${ids.join(" or ")}, to whom ${place} encrypts`]];
 }
 

@@ -69,7 +69,7 @@ export class Sender {
   private async send(request: Request): Promise<void> {
     const { host } = this;
     const { sessions } = host.views;
-    const { picker } = request;
+    const { picker, buffer } = request;
     const typed = request.typed ? request.text! : "";
     if (maskPasswords(typed) !== typed)
       host.editor.tell("commands", "rewrite_history", typed, maskPasswords(typed));
@@ -85,7 +85,7 @@ export class Sender {
       const ask = request.ask === true || action === "connect_as";
       if (values.length === 1) return sessions.connect(values[0], ask);
       this.fanOuts
-        .run(values, statements, ask, request.buffer)
+        .run(values, statements, ask, buffer)
         .catch((error: unknown) => host.editor.report(error));
       throw new Cancelled();
     };
@@ -102,10 +102,10 @@ export class Sender {
         `Queued until connected: ${visibleLine(excerpt(statements[0]!.text))}`,
       );
     const target = picker === undefined ? this.activeSession() : sessions.activate(chosen(picker));
-    const waitingIn = sessions.isChoosing && request.buffer;
-    if (waitingIn) host.editor.tell("running", "started", CONNECTING, waitingIn, false);
+    const waits = sessions.isChoosing;
+    if (waits) host.editor.tell("running", "started", CONNECTING, buffer, false);
     const view = await target.finally(
-      () => waitingIn && host.editor.tell("running", "finished", CONNECTING, waitingIn, false),
+      () => waits && host.editor.tell("running", "finished", CONNECTING, buffer, false),
     );
     await this.deliver(view, statements, request);
   }

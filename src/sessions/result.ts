@@ -11,7 +11,6 @@ export interface Result extends Reply {
   statement: Statement;
   /** `unknown`: it was sent and no reply was read. */
   outcome: "ok" | "error" | "unknown";
-
   ms: number;
 }
 

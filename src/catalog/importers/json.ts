@@ -87,7 +87,6 @@ export const vscodeQ: Importer = {
       toRows(text, entries, keyOf, ({ host, port, label, ...rest }) => ({
         ...(rest.address === undefined ? { address: joinAddress(host, port) } : { host, port }),
         service: label,
-
         ...Object.fromEntries(Object.entries(rest).filter(([key]) => !ownKeys.test(key))),
       }))
     );
