@@ -55,14 +55,17 @@ for (const [name, start, skip] of [
   });
 }
 
-test("keys typed before the host has started act on what was typed", async () => {
-  const { taq, analytics } = await fleet();
-  const nvim = await editor(home, { text: "who\n" });
-  nvim.press("gs<Up><Down>vwap<Enter>");
-  await nvim.answer("`analytics", "1gs127<Up><Enter>");
-  await nvim.see("`taq");
-  expect([taq.received, analytics.received]).toEqual([["who"], ["who"]]);
-});
+test.for(["vwap", "<Up><Down>vwap"])(
+  "keys typed before the host has started act on what was typed: %s",
+  async (keys) => {
+    const { taq, analytics } = await fleet();
+    const nvim = await editor(home, { text: "who\n" });
+    nvim.press(`gs${keys}<Enter>`);
+    await nvim.answer("`analytics", "1gs127<Up><Enter>");
+    await nvim.see("`taq");
+    expect([taq.received, analytics.received]).toEqual([["who"], ["who"]]);
+  },
+);
 
 test("an open session does not pass a better match, and an unseen near miss is not chosen", async () => {
   const { taq, analytics } = await fleet();

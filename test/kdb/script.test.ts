@@ -154,6 +154,8 @@ test("property: damaged text never yields an empty statement or one that quits",
       (pieces) => {
         for (const { text, folded, line, lastLine } of splitScript(pieces.join("")).statements) {
           expect(folded).not.toMatch(/^\s*(\\\\|\\?\s*$)|\n/);
+          // Only a CR that stood in mid-line, where q keeps it too, may remain.
+          if (!/\r[^\r\n]/.test(pieces.join(""))) expect(folded).not.toContain("\r");
           expect(text).not.toMatch(/^\s*$|(^|\n)\\\\/);
           expect(lastLine).toBeGreaterThanOrEqual(line);
         }
